@@ -1,0 +1,4 @@
+namespace Recond.Estimation.Alarms;
+
+/// <summary>A change in an alarm's life, with the alarm as it was just then.</summary>
+public sealed record AlarmEvent(AlarmChange Change, Alarm Alarm, DateTimeOffset Time);

@@ -1,0 +1,41 @@
+using Recond.Models.Files;
+
+namespace Recond.Models;
+
+/// <summary>A quantity of the plant: a flow, a temperature, a parameter. It may have a meter.</summary>
+public sealed record Variable
+{
+    /// <summary>Below this share of its usual level, a meter's percentage no longer shrinks with the reading.</summary>
+    public const double Turndown = 0.05;
+
+    public required string Name { get; init; }
+
+    /// <summary>Its name in the control system, or in a file's header.</summary>
+    public required string Tag { get; init; }
+
+    public string? Unit { get; init; }
+
+    public string? Description { get; init; }
+
+    /// <summary>The standard deviation of one sample's random noise (<c>sigma</c>). It averages out.</summary>
+    public Spread Noise { get; init; }
+
+    /// <summary>The standard deviation of the meter's steady offset (<c>accuracy</c> / 1.96). It does not.</summary>
+    public Spread Offset { get; init; }
+
+    public double? Nominal { get; init; }
+
+    public double Min { get; init; } = double.NegativeInfinity;
+
+    public double Max { get; init; } = double.PositiveInfinity;
+
+    /// <summary>The instrument's span. A reading outside it is bad.</summary>
+    public (double Low, double High)? Range { get; init; }
+
+    public Place Place { get; init; }
+
+    public bool IsMeasured => Noise.IsGiven || Offset.IsGiven;
+
+    /// <summary>The size that the model file leads one to expect; 0 if it gives none.</summary>
+    public double UsualLevel => Nominal is { } nominal and not 0 ? Math.Abs(nominal) : (Range?.High - Range?.Low) ?? 0;
+}

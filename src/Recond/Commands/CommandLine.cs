@@ -1,0 +1,66 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using Recond.Models.Files;
+
+namespace Recond.Commands;
+
+/// <summary>Parses the arguments, runs the command, and turns what goes wrong into a message and an exit code.</summary>
+internal static class CommandLine
+{
+    private const int MostProblemsShown = 200;
+
+    public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation)
+    {
+        var root = new RootCommand("On-line data reconciliation: plant readings in, balanced values and alarms out.");
+
+        ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Action is ParseErrorAction)
+        {
+            foreach (ParseError error in parsed.Errors)
+            {
+                terminal.Error.WriteLine($"recond: {error.Message}");
+            }
+
+            string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
+            terminal.Error.WriteLine($"See 'recond{command} --help'.");
+            return ExitCode.BadInput;
+        }
+
+        try
+        {
+            var invocation = new InvocationConfiguration
+            {
+                Output = terminal.Out,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+
+                // Commands that must stop cleanly handle the signals themselves; the others just end.
+                ProcessTerminationTimeout = null,
+            };
+            return await parsed.InvokeAsync(invocation, cancellation);
+        }
+        catch (BadInputException e)
+        {
+            Report(e.Problems, terminal.Error);
+            return ExitCode.BadInput;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            terminal.Error.WriteLine($"recond: {e.Message}");
+            return ExitCode.CouldNotFinish;
+        }
+    }
+
+    private static void Report(IReadOnlyList<Problem> problems, TextWriter error)
+    {
+        foreach (Problem problem in problems.Take(MostProblemsShown))
+        {
+            error.WriteLine(problem);
+        }
+
+        if (problems.Count > MostProblemsShown)
+        {
+            error.WriteLine($"... and {problems.Count - MostProblemsShown} more problems.");
+        }
+    }
+}

@@ -1,0 +1,3 @@
+using Recond.Commands;
+
+return await CommandLine.RunAsync(args, Terminal.System, CancellationToken.None);
