@@ -1,0 +1,280 @@
+using Recond.Numerics.Sparse;
+
+namespace Recond.Numerics.Projections;
+
+/// <summary>
+/// Gaussian elimination that splits the equations J x = b in three: rows that each give one unmeasured variable,
+/// independent rows among the measured variables alone (Crowe's reduced balances C), and rows that say nothing new.
+/// Entries are compared as multiples of their variable's scale, so engineering units have no say in any choice.
+/// </summary>
+internal sealed class Elimination(int rows, int columns)
+{
+    /// <summary>A pivot may be this much smaller than the best if its row is shorter, which keeps the rows sparse.</summary>
+    private const double Threshold = 0.1;
+
+    private readonly WorkingMatrix _matrix = new(rows, columns);
+    private readonly PriorityQueue<int, long> _queue = new();
+    private readonly List<(int Target, int Source, double Multiplier)> _steps = [];
+    private readonly SparseRows _candidates = new();
+    private readonly List<int> _candidateRows = [];
+    private readonly List<double> _sizes = [];
+    private readonly bool[] _dependent = new bool[rows];
+    private int _stepsThatCount;
+
+    /// <summary>In order. Row k of <see cref="PivotRows"/> holds the rest of pivot k's row, without earlier pivots.</summary>
+    public List<(int Row, int Column, double Value)> Pivots { get; } = [];
+
+    public SparseRows PivotRows { get; } = new();
+
+    /// <summary>The equation that each row of the reduced balances came from.</summary>
+    public List<int> ReducedRows { get; } = [];
+
+    /// <summary>Whether an equation follows from the others.</summary>
+    public bool IsDependent(int row) => _dependent[row];
+
+    /// <summary>Eliminates the unmeasured variables, the columns with the fewest entries first.</summary>
+    public void EliminateUnmeasured(SparseRows jacobian, ReadOnlySpan<bool> leftOut, ReadOnlySpan<bool> measured, ReadOnlySpan<double> scales)
+    {
+        _matrix.Load(jacobian, leftOut);
+        _steps.Clear();
+        _queue.Clear();
+        Pivots.Clear();
+        PivotRows.Clear();
+        Array.Clear(_dependent);
+        for (int column = 0; column < columns; column++)
+        {
+            if (!measured[column])
+            {
+                _queue.Enqueue(column, Key(_matrix.CountOf(column), column));
+            }
+        }
+
+        while (NextUnmeasured(measured) is var column and >= 0)
+        {
+            List<(int Row, double Value)> entries = _matrix.Column(column);
+            (int row, double value) = entries is [var only] ? only : BestRow(entries, scales);
+            Pivots.Add((row, column, value));
+            Copy(row, PivotRows, except: column);
+            Pivot(row, column, value, entries);
+        }
+
+        _stepsThatCount = _steps.Count;
+    }
+
+    /// <summary>Writes the rows that are left, as they are, without those that depend on the others.</summary>
+    /// <param name="knownIndependent">Skips the search for dependent rows.</param>
+    public void KeepIndependentRows(SparseRows reduced, ReadOnlySpan<double> scales, bool knownIndependent)
+    {
+        _candidates.Clear();
+        _candidateRows.Clear();
+        for (int row = 0; row < rows; row++)
+        {
+            if (_matrix.IsActive(row))
+            {
+                _dependent[row] = _matrix.Row(row).IsEmpty;
+                _candidateRows.Add(row);
+                Copy(row, _candidates);
+            }
+        }
+
+        if (!knownIndependent)
+        {
+            RetireRowsWithOwnVariable();
+            Triangulate(scales, echelon: null);
+        }
+
+        reduced.Clear();
+        ReducedRows.Clear();
+        for (int k = 0; k < _candidateRows.Count; k++)
+        {
+            if (!_dependent[_candidateRows[k]])
+            {
+                ReducedRows.Add(_candidateRows[k]);
+                reduced.AddRow(_candidates, k);
+            }
+        }
+    }
+
+    /// <summary>
+    /// Writes the rows that are left in echelon form, each led by its largest scaled entry. They are denser, but
+    /// their normal equations are well conditioned however far apart the scales are (Peters and Wilkinson 1970).
+    /// </summary>
+    public void KeepEchelonRows(SparseRows reduced, ReadOnlySpan<double> scales)
+    {
+        reduced.Clear();
+        ReducedRows.Clear();
+        Triangulate(scales, reduced);
+        _stepsThatCount = _steps.Count;
+    }
+
+    /// <summary>Does to a right-hand side what was done to the pivot rows and the reduced rows.</summary>
+    public void Apply(Span<double> side)
+    {
+        for (int k = 0; k < _stepsThatCount; k++)
+        {
+            (int target, int source, double multiplier) = _steps[k];
+            side[target] -= multiplier * side[source];
+        }
+    }
+
+    /// <summary>The multiples of the equations, itself among them, that add up to nothing for a dependent row.</summary>
+    public void Explain(int dependentRow, SparseSum multiples)
+    {
+        multiples.Clear();
+        multiples.Add(dependentRow, 1);
+        for (int k = _steps.Count - 1; k >= 0; k--)
+        {
+            (int target, int source, double multiplier) = _steps[k];
+            multiples.Add(source, -multiplier * multiples[target]);
+        }
+
+        multiples.Prune();
+    }
+
+    /// <summary>Ties go to the first, so of two equal equations it is the later one that is called dependent.</summary>
+    private static long Key(int count, int index) => ((long)count << 32) + index;
+
+    private int NextUnmeasured(ReadOnlySpan<bool> measured)
+    {
+        while (_matrix.Singletons.TryPop(out int column))
+        {
+            if (!measured[column] && _matrix.CountOf(column) == 1)
+            {
+                return column;
+            }
+        }
+
+        while (_queue.TryDequeue(out int column, out long key))
+        {
+            long now = Key(_matrix.CountOf(column), column);
+            if (now > key)
+            {
+                _queue.Enqueue(column, now);
+            }
+            else if (_matrix.CountOf(column) > 0)
+            {
+                return column;
+            }
+        }
+
+        return -1;
+    }
+
+    private (int Row, double Value) BestRow(List<(int Row, double Value)> entries, ReadOnlySpan<double> scales)
+    {
+        _sizes.Clear();
+        double largest = 0;
+        foreach ((int row, double value) in entries)
+        {
+            WorkingMatrix.Entry lead = Lead(row, scales);
+            _sizes.Add(Math.Abs(value / (lead.Value * scales[lead.Column])));
+            largest = double.MaxNative(largest, _sizes[^1]);
+        }
+
+        (int best, int shortest) = (0, int.MaxValue);
+        for (int k = 0; k < entries.Count; k++)
+        {
+            int length = _matrix.Row(entries[k].Row).Length;
+            if (_sizes[k] >= Threshold * largest && length < shortest)
+            {
+                (best, shortest) = (k, length);
+            }
+        }
+
+        return entries[best];
+    }
+
+    /// <summary>The row's largest scaled entry.</summary>
+    private WorkingMatrix.Entry Lead(int row, ReadOnlySpan<double> scales)
+    {
+        (WorkingMatrix.Entry lead, double largest) = (_matrix.Row(row)[0], 0);
+        foreach (WorkingMatrix.Entry entry in _matrix.Row(row))
+        {
+            if (Math.Abs(entry.Value) * scales[entry.Column] is var size && size > largest)
+            {
+                (lead, largest) = (entry, size);
+            }
+        }
+
+        return lead;
+    }
+
+    /// <summary>A row with a variable that no other has is independent. This alone settles most flow networks.</summary>
+    private void RetireRowsWithOwnVariable()
+    {
+        for (int column = 0; column < columns; column++)
+        {
+            _matrix.Singletons.Push(column);
+            while (_matrix.Singletons.TryPop(out int single))
+            {
+                if (_matrix.CountOf(single) == 1)
+                {
+                    _matrix.Retire(_matrix.Column(single)[0].Row);
+                }
+            }
+        }
+    }
+
+    /// <summary>Pivots on the shortest row first, which leaves a long one, such as an overall balance, to vanish.</summary>
+    private void Triangulate(ReadOnlySpan<double> scales, SparseRows? echelon)
+    {
+        for (int row = 0; row < rows; row++)
+        {
+            if (_matrix.IsActive(row))
+            {
+                _queue.Enqueue(row, Key(_matrix.Row(row).Length, row));
+            }
+        }
+
+        while (_queue.TryDequeue(out int row, out long key))
+        {
+            int length = _matrix.Row(row).Length;
+            if (Key(length, row) > key)
+            {
+                _queue.Enqueue(row, Key(length, row));
+            }
+            else if (length == 0)
+            {
+                _dependent[row] = true;
+            }
+            else
+            {
+                if (echelon is not null)
+                {
+                    ReducedRows.Add(row);
+                    Copy(row, echelon);
+                }
+
+                WorkingMatrix.Entry lead = Lead(row, scales);
+                Pivot(row, lead.Column, lead.Value, _matrix.Column(lead.Column));
+            }
+        }
+    }
+
+    private void Pivot(int row, int column, double pivot, List<(int Row, double Value)> entries)
+    {
+        foreach ((int other, double value) in entries)
+        {
+            if (other != row)
+            {
+                _matrix.Subtract(other, value / pivot, row, column);
+                _steps.Add((other, row, value / pivot));
+            }
+        }
+
+        _matrix.Retire(row);
+    }
+
+    private void Copy(int row, SparseRows to, int except = -1)
+    {
+        foreach (WorkingMatrix.Entry entry in _matrix.Row(row))
+        {
+            if (entry.Column != except)
+            {
+                to.Add(entry.Column, entry.Value);
+            }
+        }
+
+        to.EndRow();
+    }
+}

@@ -1,0 +1,210 @@
+using Recond.Numerics.Sparse;
+
+namespace Recond.Numerics.Projections;
+
+/// <summary>
+/// The structure of linear equations J x + f = 0 for one set of measured variables: the reduced balances C that hold
+/// among those alone, and each other variable as a combination of measured and free ones. A free variable is an
+/// unmeasured one that the equations leave open; whatever depends on one is unobservable.
+/// </summary>
+public sealed class ReducedSystem
+{
+    private readonly Elimination _elimination;
+    private readonly bool[] _measured;
+    private readonly bool[] _leftOut;
+    private readonly double[] _scales;
+    private readonly int[] _combinationRows;
+    private readonly bool[] _open;
+    private readonly SparseRows _combinations = new();
+    private readonly SparseRows _neighbours = new();
+    private readonly SparseSum _sum;
+    private SparseRows _previous = new();
+    private bool _knownIndependent;
+
+    /// <param name="jacobian">Kept, and read again at each analysis.</param>
+    public ReducedSystem(SparseRows jacobian, Correlations correlations)
+    {
+        (Jacobian, Correlations, Variables) = (jacobian, correlations, correlations.Coefficients.Count);
+        _elimination = new Elimination(jacobian.Count, Variables);
+        (_measured, _open, _leftOut) = (new bool[Variables], new bool[Variables], new bool[jacobian.Count]);
+        (_scales, _combinationRows) = (new double[Variables], new int[Variables]);
+        _sum = new SparseSum(Math.Max(Variables, jacobian.Count));
+    }
+
+    public SparseRows Jacobian { get; }
+
+    public Correlations Correlations { get; }
+
+    public int Variables { get; }
+
+    /// <summary>The number of independent reduced balances: the degrees of freedom of the global test.</summary>
+    public int Rank => Balances.Count;
+
+    public ReadOnlySpan<bool> Measured => _measured;
+
+    /// <summary>Goes up at each analysis, so that whatever was derived from the last one can tell.</summary>
+    public long Version { get; private set; }
+
+    /// <summary>C, by rows.</summary>
+    internal SparseRows Balances { get; private set; } = new();
+
+    /// <summary>C, by columns, with its rows numbered in the order of <see cref="Pattern"/>.</summary>
+    internal SparseRows Columns { get; } = new();
+
+    /// <summary>The pattern of the factor of C S C'.</summary>
+    internal FactorPattern Pattern { get; } = new();
+
+    internal Elimination Elimination => _elimination;
+
+    /// <summary>Whether a measured variable takes part in a reduced balance, which can then check it.</summary>
+    public bool IsRedundant(int variable) => !Columns.Indices(variable).IsEmpty;
+
+    /// <summary>Whether a variable is measured, or follows from those that are.</summary>
+    public bool IsDetermined(int variable) => !_open[variable];
+
+    public bool IsDependent(int row) => _leftOut[row] || _elimination.IsDependent(row);
+
+    /// <summary>A variable's column of C. Two meters whose columns are parallel cannot be told apart.</summary>
+    public ReadOnlySpan<double> Signature(int variable, out ReadOnlySpan<int> balances)
+    {
+        balances = Columns.Indices(variable);
+        return Columns.Values(variable);
+    }
+
+    /// <param name="scales">A typical change of each variable, such as its meter's standard deviation.</param>
+    public void Analyse(ReadOnlySpan<bool> measured, ReadOnlySpan<double> scales)
+    {
+        measured.CopyTo(_measured);
+        scales.CopyTo(_scales);
+        Analyse(echelon: false);
+    }
+
+    /// <summary>For a Jacobian that never changes: later analyses need not look for its dependent rows again.</summary>
+    public void ForgetDependentRows()
+    {
+        for (int row = 0; row < _leftOut.Length; row++)
+        {
+            _leftOut[row] = IsDependent(row);
+        }
+
+        _knownIndependent = true;
+    }
+
+    /// <summary>The multiples of the equations, itself among them, that add up to nothing for a dependent row.</summary>
+    public IReadOnlyList<(int Row, double Multiple)> Explain(int dependentRow)
+    {
+        _elimination.Explain(dependentRow, _sum);
+        return [.. _sum.Indices.ToArray().Order().Select(row => (row, _sum[row]))];
+    }
+
+    /// <summary>Adds a multiple of a variable to a sum, written in terms of measured and free variables.</summary>
+    public void AddCombination(int variable, double factor, SparseSum sum)
+    {
+        if (_combinationRows[variable] < 0)
+        {
+            sum.Add(variable, factor);
+        }
+        else
+        {
+            sum.Add(_combinations, _combinationRows[variable], factor);
+        }
+    }
+
+    /// <summary>Whether a sum of combinations, once pruned, is free of free variables.</summary>
+    public bool IsDetermined(SparseSum combination)
+    {
+        foreach (int variable in combination.Indices)
+        {
+            if (!_measured[variable])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>Analyses again, in the form that stays accurate for variances that lie many decades apart.</summary>
+    internal void Stiffen(ReadOnlySpan<double> variances)
+    {
+        for (int variable = 0; variable < Variables; variable++)
+        {
+            _scales[variable] = _measured[variable] ? Math.Sqrt(variances[variable]) : _scales[variable];
+        }
+
+        Analyse(echelon: true);
+    }
+
+    private void Analyse(bool echelon)
+    {
+        (Balances, _previous) = (_previous, Balances);
+        _elimination.EliminateUnmeasured(Jacobian, _leftOut, _measured, _scales);
+        if (echelon)
+        {
+            _elimination.KeepEchelonRows(Balances, _scales);
+        }
+        else
+        {
+            _elimination.KeepIndependentRows(Balances, _scales, _knownIndependent);
+        }
+
+        if (!Balances.HasPatternOf(_previous))
+        {
+            FindPattern();
+        }
+
+        Columns.Transpose(Balances, Variables, Pattern.Order);
+        FindCombinations();
+        Version++;
+    }
+
+    /// <summary>Two balances meet in C S C' where they share a variable, or have two that are correlated.</summary>
+    private void FindPattern()
+    {
+        Columns.Transpose(Balances, Variables);
+        _neighbours.Clear();
+        for (int row = 0; row < Rank; row++)
+        {
+            _sum.Clear();
+            foreach (int variable in Balances.Indices(row))
+            {
+                _sum.Add(Columns, variable, 1);
+                foreach (int partner in Correlations.Coefficients.Indices(variable))
+                {
+                    _sum.Add(Columns, partner, 1);
+                }
+            }
+
+            _neighbours.AddRow(_sum);
+        }
+
+        Pattern.Analyse(_neighbours);
+    }
+
+    /// <summary>Back-substitution on the pivot rows, done once for every right-hand side to come.</summary>
+    private void FindCombinations()
+    {
+        _combinations.Clear();
+        Array.Fill(_combinationRows, -1);
+        for (int variable = 0; variable < Variables; variable++)
+        {
+            _open[variable] = !_measured[variable];
+        }
+
+        for (int k = _elimination.Pivots.Count - 1; k >= 0; k--)
+        {
+            (_, int variable, double pivot) = _elimination.Pivots[k];
+            ReadOnlySpan<int> others = _elimination.PivotRows.Indices(k);
+            ReadOnlySpan<double> values = _elimination.PivotRows.Values(k);
+            _sum.Clear();
+            for (int p = 0; p < others.Length; p++)
+            {
+                AddCombination(others[p], -values[p] / pivot, _sum);
+            }
+
+            _sum.Prune();
+            (_combinationRows[variable], _open[variable]) = (_combinations.Count, !IsDetermined(_sum));
+            _combinations.AddRow(_sum);
+        }
+    }
+}

@@ -1,0 +1,180 @@
+namespace Recond.Numerics.Sparse;
+
+/// <summary>
+/// A sparse matrix under Gaussian elimination: rows can be subtracted from each other and retired, and each column
+/// knows its rows. An entry that cancels is removed, so that rank decisions are about structure, not about size.
+/// </summary>
+internal sealed class WorkingMatrix(int rows, int columns)
+{
+    private readonly (int Start, int Length, int Room)[] _rows = new (int, int, int)[rows];
+    private readonly bool[] _active = new bool[rows];
+    private readonly int[] _counts = new int[columns];
+    private readonly int[] _firstLinks = new int[columns];
+    private readonly int[] _places = new int[columns];
+    private readonly List<(int Row, int Next)> _links = [];
+    private readonly List<(int Row, double Value)> _column = [];
+    private readonly bool[] _listed = new bool[rows];
+    private Entry[] _pool = [];
+    private int _used;
+
+    /// <summary>Columns that were left with one row at some time.</summary>
+    public Stack<int> Singletons { get; } = new();
+
+    public bool IsActive(int row) => _active[row];
+
+    /// <summary>How many active rows have an entry in the column.</summary>
+    public int CountOf(int column) => _counts[column];
+
+    public ReadOnlySpan<Entry> Row(int row) => _pool.AsSpan(_rows[row].Start, _rows[row].Length);
+
+    public void Load(SparseRows matrix, ReadOnlySpan<bool> leftOut)
+    {
+        Array.Clear(_counts);
+        Array.Fill(_firstLinks, -1);
+        _links.Clear();
+        Singletons.Clear();
+        Arrays.Grow(ref _pool, matrix.Entries);
+        _used = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            _active[row] = !leftOut[row];
+            int start = _used;
+            ReadOnlySpan<int> indices = _active[row] ? matrix.Indices(row) : [];
+            ReadOnlySpan<double> values = matrix.Values(row);
+            for (int k = 0; k < indices.Length; k++)
+            {
+                if (values[k] != 0)
+                {
+                    _pool[_used++] = new Entry(indices[k], values[k], Math.Abs(values[k]));
+                    Link(row, indices[k]);
+                }
+            }
+
+            _rows[row] = (start, _used - start, _used - start);
+        }
+    }
+
+    /// <summary>The column's entries in active rows. The list is reused by the next call.</summary>
+    public List<(int Row, double Value)> Column(int column)
+    {
+        // Links are never removed, so they may be out of date or stand twice.
+        _column.Clear();
+        for (int link = _firstLinks[column]; link >= 0 && _column.Count < _counts[column]; link = _links[link].Next)
+        {
+            int row = _links[link].Row;
+            if (_active[row] && !_listed[row] && ValueAt(row, column) is var value and not 0)
+            {
+                _listed[row] = true;
+                _column.Add((row, value));
+            }
+        }
+
+        foreach ((int row, _) in _column)
+        {
+            _listed[row] = false;
+        }
+
+        return _column;
+    }
+
+    /// <summary>Takes a row out of the elimination. Its entries stay readable.</summary>
+    public void Retire(int row)
+    {
+        _active[row] = false;
+        foreach (Entry entry in Row(row))
+        {
+            Unlink(entry.Column);
+        }
+    }
+
+    /// <summary>Subtracts the multiple of the source row that clears the target row's entry in the pivot column.</summary>
+    public void Subtract(int target, double multiplier, int source, int pivotColumn)
+    {
+        MakeRoom(target, _rows[target].Length + _rows[source].Length);
+        ReadOnlySpan<Entry> from = Row(source);
+        for (int k = 0; k < from.Length; k++)
+        {
+            _places[from[k].Column] = k + 1;
+        }
+
+        Span<Entry> to = _pool.AsSpan(_rows[target].Start, _rows[target].Room);
+        int length = 0;
+        foreach (Entry old in to[.._rows[target].Length])
+        {
+            if (_places[old.Column] == 0)
+            {
+                to[length++] = old;
+                continue;
+            }
+
+            Entry term = from[_places[old.Column] - 1];
+            _places[old.Column] = 0;
+            double value = old.Value - (multiplier * term.Value);
+            double largest = double.MaxNative(old.Largest, Math.Abs(multiplier) * term.Largest);
+            if (old.Column != pivotColumn && Math.Abs(value) > SparseSum.Cancellation * largest)
+            {
+                to[length++] = new Entry(old.Column, value, largest);
+            }
+            else
+            {
+                Unlink(old.Column);
+            }
+        }
+
+        foreach (Entry term in from)
+        {
+            if (_places[term.Column] != 0 && multiplier * term.Value != 0)
+            {
+                to[length++] = new Entry(term.Column, -multiplier * term.Value, Math.Abs(multiplier) * term.Largest);
+                Link(target, term.Column);
+            }
+
+            _places[term.Column] = 0;
+        }
+
+        _rows[target].Length = length;
+    }
+
+    private double ValueAt(int row, int column)
+    {
+        foreach (ref readonly Entry entry in Row(row))
+        {
+            if (entry.Column == column)
+            {
+                return entry.Value;
+            }
+        }
+
+        return 0;
+    }
+
+    private void MakeRoom(int row, int length)
+    {
+        if (length > _rows[row].Room)
+        {
+            int room = Math.Min(2 * length, Math.Max(length, 2 * columns));
+            Arrays.Grow(ref _pool, _used + room);
+            Row(row).CopyTo(_pool.AsSpan(_used));
+            _rows[row] = (_used, _rows[row].Length, room);
+            _used += room;
+        }
+    }
+
+    private void Link(int row, int column)
+    {
+        _links.Add((row, _firstLinks[column]));
+        _firstLinks[column] = _links.Count - 1;
+        _counts[column]++;
+    }
+
+    private void Unlink(int column)
+    {
+        if (--_counts[column] == 1)
+        {
+            Singletons.Push(column);
+        }
+    }
+
+    /// <param name="Largest">The largest term that went into the value: the measure of its rounding error.</param>
+    public readonly record struct Entry(int Column, double Value, double Largest);
+}
