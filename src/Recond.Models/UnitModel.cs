@@ -1,9 +1,19 @@
+using Recond.Models.Equations;
+using Recond.Models.Files;
+
 namespace Recond.Models;
 
 /// <summary>One unit's model file, checked and compiled. It never changes, so threads can share it.</summary>
 public sealed record UnitModel
 {
+    private readonly Dictionary<string, int> _indexes = [];
+
     public required string Name { get; init; }
+
+    public string? Description { get; init; }
+
+    /// <summary>The file that it was read from.</summary>
+    public required Place Place { get; init; }
 
     public required TimeSpan Cycle { get; init; }
 
@@ -12,7 +22,44 @@ public sealed record UnitModel
 
     public required string Method { get; init; }
 
-    public required IReadOnlyList<Variable> Variables { get; init; }
+    public required OutlierRule OutlierRule { get; init; }
+
+    /// <summary>The declared variables, followed by one for each KPI.</summary>
+    public required IReadOnlyList<Variable> Variables
+    {
+        get;
+        init
+        {
+            field = value;
+            _indexes = value.Index().ToDictionary(entry => entry.Item.Name, entry => entry.Index);
+        }
+    }
 
     public required IReadOnlyList<Node> Nodes { get; init; }
+
+    /// <summary>The nodes, then the equations: the first rows of <see cref="Equations"/>.</summary>
+    public required IReadOnlyList<Balance> Balances { get; init; }
+
+    /// <summary>The inequalities: the last rows of <see cref="Equations"/>.</summary>
+    public required IReadOnlyList<Balance> Constraints { get; init; }
+
+    /// <summary>
+    /// What must be zero. Its unknowns are the variables, followed by each inequality's slack: the room that is
+    /// left in it, which may not be negative.
+    /// </summary>
+    public required EquationSystem Equations { get; init; }
+
+    /// <summary>The formulas of the last variables. They are worked out from a solution and never constrain it.</summary>
+    public required EquationSystem Kpis { get; init; }
+
+    public required IReadOnlyList<Correlation> Correlations { get; init; }
+
+    /// <summary>The index of the first variable that is a KPI.</summary>
+    public int FirstKpi => Variables.Count - Kpis.Count;
+
+    /// <summary>The index of a variable, or -1.</summary>
+    public int IndexOf(string variable) => _indexes.GetValueOrDefault(variable, -1);
+
+    /// <summary>The node, equation or inequality behind a row of <see cref="Equations"/>.</summary>
+    public Balance Row(int row) => row < Balances.Count ? Balances[row] : Constraints[row - Balances.Count];
 }

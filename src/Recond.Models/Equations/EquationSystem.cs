@@ -1,0 +1,86 @@
+namespace Recond.Models.Equations;
+
+/// <summary>
+/// A compiled vector function f(x) with its exact Jacobian, which is stored by rows in a pattern that never changes.
+/// It has no state of its own: each thread brings its scratch space.
+/// </summary>
+public sealed class EquationSystem
+{
+    private readonly double[] _coefficients;
+    private readonly double[] _constants;
+    private readonly Tape?[] _tapes;
+
+    internal EquationSystem(IReadOnlyList<Formula> rows, int unknowns)
+    {
+        Unknowns = unknowns;
+        RowStarts = new int[rows.Count + 1];
+        for (int i = 0; i < rows.Count; i++)
+        {
+            RowStarts[i + 1] = RowStarts[i] + rows[i].Columns.Length;
+        }
+
+        Columns = [.. rows.SelectMany(row => row.Columns)];
+        _coefficients = [.. rows.SelectMany(row => row.Coefficients)];
+        _constants = [.. rows.Select(row => row.Constant)];
+        _tapes = [.. rows.Select(row => row.Tape)];
+        ScratchLength = _tapes.Select(tape => tape?.ScratchLength ?? 0).DefaultIfEmpty().Max();
+    }
+
+    public int Count => _tapes.Length;
+
+    /// <summary>The length of x.</summary>
+    public int Unknowns { get; }
+
+    /// <summary>Row i of the Jacobian has the entries from <c>RowStarts[i]</c> up to <c>RowStarts[i + 1]</c>.</summary>
+    public int[] RowStarts { get; }
+
+    /// <summary>The variable of each entry of the Jacobian.</summary>
+    public int[] Columns { get; }
+
+    public int ScratchLength { get; }
+
+    public bool IsLinear => ScratchLength == 0;
+
+    public bool IsLinearRow(int row) => _tapes[row] is null;
+
+    public ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(RowStarts[row]..RowStarts[row + 1]);
+
+    /// <summary>Computes f(x) and, unless its span is empty, the Jacobian. Rows outside their domain are not finite.</summary>
+    public void Evaluate(ReadOnlySpan<double> x, Span<double> values, Span<double> jacobian, Span<double> scratch)
+    {
+        for (int row = 0; row < _tapes.Length; row++)
+        {
+            values[row] = Evaluate(row, x, jacobian.IsEmpty ? [] : jacobian[RowStarts[row]..RowStarts[row + 1]], scratch);
+        }
+    }
+
+    /// <summary>One row's value and, unless its span is empty, its gradient over <see cref="ColumnsOf"/>.</summary>
+    public double Evaluate(int row, ReadOnlySpan<double> x, Span<double> gradient, Span<double> scratch)
+    {
+        ReadOnlySpan<int> columns = ColumnsOf(row);
+        if (_tapes[row] is { } tape)
+        {
+            double value = tape.Evaluate(x, columns, scratch);
+            if (!gradient.IsEmpty)
+            {
+                tape.Differentiate(scratch, gradient);
+            }
+
+            return value;
+        }
+
+        ReadOnlySpan<double> coefficients = _coefficients.AsSpan(RowStarts[row], columns.Length);
+        double sum = _constants[row];
+        for (int k = 0; k < columns.Length; k++)
+        {
+            sum += coefficients[k] * x[columns[k]];
+        }
+
+        if (!gradient.IsEmpty)
+        {
+            coefficients.CopyTo(gradient);
+        }
+
+        return sum;
+    }
+}

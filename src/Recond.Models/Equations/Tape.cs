@@ -1,0 +1,104 @@
+namespace Recond.Models.Equations;
+
+/// <summary>
+/// One expression as straight-line code. A pass forward gives its value, and a pass back its exact gradient
+/// (reverse-mode differentiation) at about the same cost, however many variables it has.
+/// </summary>
+internal sealed class Tape(Instruction[] steps, Table[] tables)
+{
+    /// <summary>A root's slope at 0 is infinite. Taken just beside 0 it is steep, and a solver can climb out.</summary>
+    private const double BesideZero = 1e-24;
+
+    /// <summary>Room for each step's value and for the derivative of the result by it.</summary>
+    public int ScratchLength => 2 * steps.Length;
+
+    public static double Apply(Operation operation, double a, double b) => operation switch
+    {
+        Operation.Add => a + b,
+        Operation.Subtract => a - b,
+        Operation.Multiply => a * b,
+        Operation.Divide => a / b,
+        Operation.Negate => -a,
+        Operation.Power => Math.Pow(a, b),
+        Operation.Sqrt => Math.Sqrt(a),
+        Operation.Exp => Math.Exp(a),
+        Operation.Ln => Math.Log(a),
+        Operation.Log10 => Math.Log10(a),
+        Operation.Abs => Math.Abs(a),
+        Operation.Min => Math.Min(a, b),
+        Operation.Max => Math.Max(a, b),
+        _ => throw new ArgumentOutOfRangeException(nameof(operation)),
+    };
+
+    /// <summary>The value at x, where the row's k-th variable is <c>x[columns[k]]</c>; not finite outside the domain.</summary>
+    public double Evaluate(ReadOnlySpan<double> x, ReadOnlySpan<int> columns, Span<double> scratch)
+    {
+        for (int i = 0; i < steps.Length; i++)
+        {
+            ref readonly Instruction step = ref steps[i];
+            scratch[i] = step.Operation switch
+            {
+                Operation.Constant => step.Constant,
+                Operation.Load => x[columns[step.A]],
+                Operation.Add => scratch[step.A] + scratch[step.B],
+                Operation.Multiply => scratch[step.A] * scratch[step.B],
+                Operation.LookUp => tables[step.B].ValueAt(scratch[step.A]),
+                _ => Apply(step.Operation, scratch[step.A], scratch[step.B]),
+            };
+        }
+
+        return scratch[steps.Length - 1];
+    }
+
+    /// <summary>The gradient at the point of the last <see cref="Evaluate"/> on this scratch space.</summary>
+    public void Differentiate(Span<double> scratch, Span<double> gradient)
+    {
+        ReadOnlySpan<double> value = scratch[..steps.Length];
+        Span<double> adjoint = scratch.Slice(steps.Length, steps.Length);
+        adjoint.Clear();
+        adjoint[^1] = 1;
+        for (int i = steps.Length - 1; i >= 0; i--)
+        {
+            ref readonly Instruction step = ref steps[i];
+            if (step.Operation == Operation.Load)
+            {
+                gradient[step.A] = adjoint[i];
+            }
+            else if (step.Operation != Operation.Constant && adjoint[i] != 0)
+            {
+                (double byA, double byB) = Partials(step, value, value[i]);
+                adjoint[step.A] += adjoint[i] * byA;
+                if (byB != 0)
+                {
+                    adjoint[step.B] += adjoint[i] * byB;
+                }
+            }
+        }
+    }
+
+    private (double ByA, double ByB) Partials(in Instruction step, ReadOnlySpan<double> value, double result)
+    {
+        double a = value[step.A];
+        return step.Operation switch
+        {
+            Operation.Add => (1, 1),
+            Operation.Subtract => (1, -1),
+            Operation.Multiply => (value[step.B], a),
+            Operation.Divide => (1 / value[step.B], -result / value[step.B]),
+            Operation.Negate => (-1, 0),
+            Operation.Power => PowerPartials(a, value[step.B], result),
+            Operation.Sqrt => (0.5 / (a == 0 ? Math.Sqrt(BesideZero) : result), 0),
+            Operation.Exp => (result, 0),
+            Operation.Ln => (1 / a, 0),
+            Operation.Log10 => (1 / (a * Math.Log(10)), 0),
+            Operation.Abs => (a < 0 ? -1 : 1, 0),
+            Operation.Min => a <= value[step.B] ? (1, 0) : (0, 1),
+            Operation.Max => a >= value[step.B] ? (1, 0) : (0, 1),
+            _ => (tables[step.B].SlopeAt(a), 0),
+        };
+    }
+
+    private static (double ByBase, double ByExponent) PowerPartials(double a, double b, double power) => (
+        a == 0 ? b * Math.Pow(b < 1 ? BesideZero : 0, b - 1) : b * power / a,
+        a > 0 ? power * Math.Log(a) : 0);
+}

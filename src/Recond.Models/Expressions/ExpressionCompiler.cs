@@ -1,0 +1,193 @@
+using Recond.Models.Equations;
+using Recond.Models.Files;
+
+namespace Recond.Models.Expressions;
+
+/// <summary>
+/// Turns syntax into formulas, writing out constants and functions where they are used. A mistake is reported at
+/// its column in the text that holds it, and the formula is then null.
+/// </summary>
+internal sealed class ExpressionCompiler(Scope scope)
+{
+    public const int DeepestCalls = 32;
+    public const int MostStepsPerFormula = 1_000_000;
+    public const int MostStepsPerModel = 20_000_000;
+
+    private const int DeepestRecursion = 1000;
+
+    private readonly List<string> _calls = [];
+    private TapeBuilder _tape = new();
+    private int _stepsLeft;
+    private int _modelStepsLeft = MostStepsPerModel;
+    private int _depth;
+    private bool _failed;
+
+    /// <summary>Parses a setting's text; null, with a problem added, if that fails.</summary>
+    public static T? Parse<T>(Setting source, Func<string, T> parse)
+        where T : class
+    {
+        try
+        {
+            return source.Text() is { } text ? parse(text) : null;
+        }
+        catch (ExpressionException e)
+        {
+            source.RejectAt(e.Offset, e.Message);
+            return null;
+        }
+    }
+
+    /// <summary>The formula <c>left - right + sign * x[slack]</c>, whose last term turns an inequality into an equation.</summary>
+    public Formula? Compile(Relation relation, Setting source, int slack) => Compile(source, () =>
+    {
+        var frame = new Frame(source, []);
+        int difference = _tape.Apply(Operation.Subtract, Emit(relation.Left, frame), Emit(relation.Right, frame));
+        return relation.Comparison == Comparison.Equal ? difference : _tape.Apply(
+            relation.Comparison == Comparison.AtMost ? Operation.Add : Operation.Subtract, difference, _tape.Load(slack));
+    });
+
+    /// <summary>The formula of a named definition or function. A function's parameters get negative columns.</summary>
+    public Formula? Compile(string name, Setting source) => Compile(source, () => scope[name] is Symbol.Function function
+        ? Expand(name, function.Body, new Frame(source, Bind(function, k => _tape.Load(~k))), source, 0)
+        : Emit(new Syntax.Name(0, name), new Frame(source, [])));
+
+    private static Dictionary<string, int> Bind(Symbol.Function function, Func<int, int> argument) =>
+        function.Parameters.Index().ToDictionary(parameter => parameter.Item, parameter => argument(parameter.Index));
+
+    private Formula? Compile(Setting source, Func<int> emit)
+    {
+        if (_modelStepsLeft < 0)
+        {
+            return null;
+        }
+
+        (_tape, _stepsLeft, _depth, _failed) = (new TapeBuilder(), MostStepsPerFormula, 0, false);
+        _calls.Clear();
+        try
+        {
+            int result = emit();
+            return _failed ? null : _tape.Build(result);
+        }
+        catch (ExpressionException e)
+        {
+            source.Reject(e.Message);
+            return null;
+        }
+    }
+
+    private int Emit(Syntax syntax, Frame frame)
+    {
+        if (--_stepsLeft < 0 || --_modelStepsLeft < 0 || ++_depth > DeepestRecursion)
+        {
+            // One such refusal is enough: whatever uses the same functions would only repeat it, slowly.
+            _modelStepsLeft = -1;
+            throw new ExpressionException(0, "with its functions written out this passes a limit (" +
+                $"{MostStepsPerFormula} steps a formula, {MostStepsPerModel} a model, {DeepestRecursion} levels); " +
+                "give its parts variables of their own");
+        }
+
+        int step = syntax switch
+        {
+            Syntax.Number number => _tape.Constant(number.Value),
+            Syntax.Name name => EmitName(name, frame),
+            Syntax.Call call => EmitCall(call, frame),
+            Syntax.Negation negation => Unary(Operation.Negate, Emit(negation.Operand, frame)),
+            _ => EmitChain((Syntax.Chain)syntax, frame),
+        };
+        _depth--;
+        return Finite(step, syntax, frame);
+    }
+
+    private int EmitChain(Syntax.Chain chain, Frame frame)
+    {
+        int result = Emit(chain.First, frame);
+        foreach ((char symbol, Syntax operand) in chain.Rest)
+        {
+            Operation operation = symbol switch
+            {
+                '+' => Operation.Add,
+                '-' => Operation.Subtract,
+                '*' => Operation.Multiply,
+                '/' => Operation.Divide,
+                _ => Operation.Power,
+            };
+            result = Finite(_tape.Apply(operation, result, Emit(operand, frame)), operand, frame);
+        }
+
+        return result;
+    }
+
+    private int EmitName(Syntax.Name name, Frame frame) => frame.Arguments.TryGetValue(name.Text, out int argument)
+        ? argument
+        : scope[name.Text] switch
+        {
+            Symbol.Variable variable => _tape.Load(variable.Index),
+            Symbol.Definition named => Expand(name.Text, named.Body, new Frame(named.Source, []), frame.Source, name.Offset),
+            { } other => Fail(frame.Source, name.Offset, $"'{name.Text}' is {other.Kind}; call it, as in {name.Text}(x)"),
+            null => Fail(frame.Source, name.Offset, $"unknown variable '{name.Text}'; {scope.Hint(name.Text, s => !s.IsCallable)}"),
+        };
+
+    private int EmitCall(Syntax.Call call, Frame frame)
+    {
+        int[] arguments = [.. call.Arguments.Select(argument => Emit(argument, frame))];
+        string name = call.Function;
+        return (scope[name], arguments.Length) switch
+        {
+            (Symbol.BuiltIn { Operation: Operation.Min or Operation.Max } pick, >= 2) =>
+                arguments.Aggregate((a, b) => _tape.Apply(pick.Operation, a, b)),
+            (Symbol.BuiltIn { Operation: Operation.Min or Operation.Max }, _) => Refuse("takes two or more arguments"),
+            (Symbol.BuiltIn builtIn, 1) => Unary(builtIn.Operation, arguments[0]),
+            (Symbol.Lookup lookup, 1) => lookup.Table is { } table ? _tape.LookUp(table, arguments[0]) : Fail(),
+            (Symbol.BuiltIn or Symbol.Lookup, _) => Refuse("takes one argument"),
+            (Symbol.Function function, var count) when count == function.Parameters.Count =>
+                Expand(name, function.Body, new Frame(function.Source, Bind(function, k => arguments[k])), frame.Source, call.Offset),
+            (Symbol.Function function, _) => Refuse($"takes the arguments ({string.Join(", ", function.Parameters)})"),
+            ({ } other, _) => Refuse($"is {other.Kind}, not a function; to multiply, write {name}*(...)"),
+            _ when name == "log" => Refuse("is ambiguous; write ln or log10"),
+            _ => Refuse($"is not a known function; {scope.Hint(name, symbol => symbol.IsCallable)}"),
+        };
+
+        int Refuse(string why) => Fail(frame.Source, call.Offset, $"'{name}' {why}");
+    }
+
+    private int Expand(string name, Syntax? body, Frame inner, Setting caller, int offset)
+    {
+        if (_calls.Contains(name))
+        {
+            string loop = string.Join(" -> ", _calls.SkipWhile(call => call != name).Append(name));
+            return Fail(caller, offset, $"'{name}' is recursive ({loop}); break the loop");
+        }
+
+        if (_calls.Count == DeepestCalls)
+        {
+            throw new ExpressionException(0, $"definitions nest deeper than the limit of {DeepestCalls} at '{name}'");
+        }
+
+        _calls.Add(name);
+        int result = body is null ? Fail() : Emit(body, inner);
+        _calls.RemoveAt(_calls.Count - 1);
+        return result;
+    }
+
+    private int Unary(Operation operation, int operand) => _tape.Apply(operation, operand, operand);
+
+    private int Finite(int step, Syntax syntax, Frame frame) => _tape.ValueOf(step) is { } value && !double.IsFinite(value)
+        ? Fail(frame.Source, syntax.Offset, "this has no finite value; look for a division by 0, or a root or logarithm below 0")
+        : step;
+
+    private int Fail(Setting source, int offset, string message)
+    {
+        source.RejectAt(offset, message);
+        return Fail();
+    }
+
+    /// <summary>Carries on with a stand-in that cannot be folded, so that no false error follows from this one.</summary>
+    private int Fail()
+    {
+        _failed = true;
+        return _tape.Load(int.MinValue);
+    }
+
+    /// <summary>The text being compiled, and the steps that its function's parameters stand for.</summary>
+    private sealed record Frame(Setting Source, Dictionary<string, int> Arguments);
+}

@@ -1,0 +1,59 @@
+using Recond.Models.Equations;
+using Recond.Models.Files;
+
+namespace Recond.Models.Expressions;
+
+/// <summary>The names that a model's expressions may use. Variables, constants, functions and tables share them.</summary>
+internal sealed class Scope
+{
+    /// <summary>Each hint compares a name with all others, which a file full of wrong names must not make slow.</summary>
+    private const int MostHints = 100;
+
+    private readonly Dictionary<string, Symbol> _symbols = new()
+    {
+        ["sqrt"] = new Symbol.BuiltIn(Operation.Sqrt),
+        ["exp"] = new Symbol.BuiltIn(Operation.Exp),
+        ["ln"] = new Symbol.BuiltIn(Operation.Ln),
+        ["log10"] = new Symbol.BuiltIn(Operation.Log10),
+        ["abs"] = new Symbol.BuiltIn(Operation.Abs),
+        ["min"] = new Symbol.BuiltIn(Operation.Min),
+        ["max"] = new Symbol.BuiltIn(Operation.Max),
+    };
+
+    private int _hints;
+
+    public Symbol? this[string name] => _symbols.GetValueOrDefault(name);
+
+    public void Define(string name, Symbol symbol, Setting source)
+    {
+        if (!_symbols.TryAdd(name, symbol))
+        {
+            source.Reject($"duplicate name '{name}', which is already {_symbols[name].Kind}; rename one");
+        }
+    }
+
+    /// <summary>The index of the variable that a setting names; null, with a problem added, if there is none.</summary>
+    public int? FindVariable(Setting source)
+    {
+        string? name = source.Text();
+        if (name is not null && this[name] is Symbol.Variable variable)
+        {
+            return variable.Index;
+        }
+
+        if (name is not null)
+        {
+            source.Reject($"unknown variable '{name}'; {Hint(name, symbol => symbol is Symbol.Variable)}");
+        }
+
+        return null;
+    }
+
+    /// <summary>A remedy for an unknown name, from among the symbols that would fit its place.</summary>
+    public string Hint(string name, Func<Symbol, bool> fits)
+    {
+        const string declare = "declare it, or check its spelling";
+        return ++_hints > MostHints ? declare
+            : Spelling.Hint(name, [.. _symbols.Where(entry => fits(entry.Value)).Select(entry => entry.Key)], declare);
+    }
+}

@@ -1,0 +1,24 @@
+using Recond.Models.Equations;
+using Recond.Models.Files;
+
+namespace Recond.Models.Expressions;
+
+/// <summary>What a name in an expression stands for.</summary>
+/// <param name="Kind">How messages call it.</param>
+internal abstract record Symbol(string Kind)
+{
+    public bool IsCallable => this is BuiltIn or Lookup or Function;
+
+    public sealed record Variable(int Index) : Symbol("a variable");
+
+    /// <summary>A name for an expression, written out wherever it is used.</summary>
+    /// <param name="Body">Null if it could not be parsed, which has been reported.</param>
+    public sealed record Definition(string Kind, Syntax? Body, Setting Source) : Symbol(Kind);
+
+    public sealed record Function(IReadOnlyList<string> Parameters, Syntax? Body, Setting Source) : Symbol("a function");
+
+    /// <param name="Table">Null if it could not be read, which has been reported.</param>
+    public sealed record Lookup(Table? Table) : Symbol("a table");
+
+    public sealed record BuiltIn(Operation Operation) : Symbol("a built-in function");
+}

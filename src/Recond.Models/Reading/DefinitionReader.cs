@@ -1,0 +1,132 @@
+using Recond.Models.Equations;
+using Recond.Models.Expressions;
+using Recond.Models.Files;
+
+namespace Recond.Models.Reading;
+
+/// <summary>Reads <c>constants</c>, <c>functions</c>, <c>tables</c> and <c>kpis</c>, which may use each other in any order.</summary>
+internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
+{
+    /// <summary>Defines and checks them all, and returns the KPIs.</summary>
+    public List<(Variable Variable, Formula Formula)> Read(Section model)
+    {
+        IReadOnlyList<Setting> constants = model["constants"]?.Entries() ?? [];
+        foreach (Setting constant in constants)
+        {
+            Define(constant.Key, "a constant", constant);
+        }
+
+        foreach (Setting table in model["tables"]?.Entries() ?? [])
+        {
+            scope.Define(table.Key, new Symbol.Lookup(ReadTable(table)), table);
+        }
+
+        List<(string Name, Setting Source)> functions = [.. (model["functions"]?.Entries() ?? []).SelectMany(DefineFunction)];
+        List<(Variable Variable, Setting Source)> kpis = [.. (model["kpis"]?.Entries() ?? []).SelectMany(DefineKpi)];
+
+        foreach (Setting constant in constants)
+        {
+            if (compiler.Compile(constant.Key, constant) is { Columns.Length: > 0 })
+            {
+                constant.Reject("a constant cannot depend on a variable; move it to 'kpis' or 'equations'");
+            }
+        }
+
+        // A function is checked even if nothing calls it yet.
+        functions.ForEach(function => compiler.Compile(function.Name, function.Source));
+        return [.. kpis.Select(kpi => (kpi.Variable, compiler.Compile(kpi.Variable.Name, kpi.Source) ?? new Formula([], [], 0)))];
+    }
+
+    private static Table? ReadTable(Setting table)
+    {
+        (Setting Source, double? X, double? Y)[] points = table.IsMapping
+            ? [.. table.Entries().Select(entry => (entry, entry.ToNumber(entry.Key), entry.Number()))]
+            : [.. table.Items().Select(ReadPoint)];
+        if (points.Length < 2)
+        {
+            table.Reject("a table needs two or more points, as in { 0: 1, 10: 2.5 } or [[0, 1], [10, 2.5]]");
+            return null;
+        }
+
+        for (int i = 1; i < points.Length; i++)
+        {
+            if (points[i].X <= points[i - 1].X)
+            {
+                points[i].Source.Reject("x does not rise here; list the points from the lowest x to the highest");
+                return null;
+            }
+        }
+
+        return points.All(point => point is (_, not null, not null))
+            ? new Table([.. points.Select(point => point.X!.Value)], [.. points.Select(point => point.Y!.Value)])
+            : null;
+    }
+
+    private static (Setting, double?, double?) ReadPoint(Setting point)
+    {
+        if (point.Items() is [var x, var y])
+        {
+            return (point, x.Number(), y.Number());
+        }
+
+        point.Reject("a point is a pair, as in [10, 2.5]");
+        return (point, null, null);
+    }
+
+    private static Syntax.Call? ReadSignature(string text)
+    {
+        try
+        {
+            return ExpressionParser.ParseExpression(text) as Syntax.Call;
+        }
+        catch (ExpressionException)
+        {
+            return null;
+        }
+    }
+
+    private IEnumerable<(string, Setting)> DefineFunction(Setting entry)
+    {
+        Syntax.Call? signature = ReadSignature(entry.Key);
+        string[] parameters = [.. signature?.Arguments.OfType<Syntax.Name>().Select(name => name.Text).Distinct() ?? []];
+        if (parameters.Length != signature?.Arguments.Count)
+        {
+            entry.Reject("a function's key is its name with distinct parameters, as in 'h(T)' or 'rho(T, p)'");
+            yield break;
+        }
+
+        Syntax? body = ExpressionCompiler.Parse(entry, ExpressionParser.ParseExpression);
+        scope.Define(signature.Function, new Symbol.Function(parameters, body, entry), entry);
+        yield return (signature.Function, entry);
+    }
+
+    private IEnumerable<(Variable, Setting)> DefineKpi(Setting entry)
+    {
+        if (Names.Fault(entry.Key) is { } fault)
+        {
+            entry.Reject(fault);
+        }
+
+        Section? keys = entry.IsMapping ? entry.Section("formula", "unit", "description") : null;
+        if ((keys is null ? entry : keys.Require("formula", "steam / feed")) is { } formula)
+        {
+            bool isNew = scope[entry.Key] is null;
+            Define(entry.Key, "a KPI", formula);
+            var variable = new Variable
+            {
+                Name = entry.Key,
+                Tag = entry.Key,
+                Unit = keys?["unit"]?.Text(),
+                Description = keys?["description"]?.Text(),
+                Place = entry.Place,
+            };
+            if (isNew)
+            {
+                yield return (variable, formula);
+            }
+        }
+    }
+
+    private void Define(string name, string kind, Setting source) => scope.Define(
+        name, new Symbol.Definition(kind, ExpressionCompiler.Parse(source, ExpressionParser.ParseExpression), source), source);
+}

@@ -1,0 +1,156 @@
+using Recond.Models.Equations;
+using Recond.Models.Expressions;
+using Recond.Models.Files;
+
+namespace Recond.Models.Reading;
+
+/// <summary>
+/// Reads a model file and reports all that is wrong with it. The model that it returns leaves out the parts that
+/// were wrong, so that checks which need a model can still add what they find.
+/// </summary>
+public sealed class ModelReader
+{
+    public const int LongestHorizon = 10_000;
+
+    private static readonly string[] Keys =
+    [
+        "name", "description", "cycle", "horizon", "method", "outliers", "variables", "nodes", "constants", "functions",
+        "tables", "equations", "constraints", "kpis", "correlations",
+    ];
+
+    private readonly Scope _scope = new();
+    private readonly ExpressionCompiler _compiler;
+    private readonly List<Variable> _variables = [];
+    private readonly HashSet<string> _rowNames = [];
+
+    private ModelReader() => _compiler = new ExpressionCompiler(_scope);
+
+    /// <param name="methods">The names that <c>method</c> may take; the first is the default.</param>
+    public static UnitModel Read(Setting root, IReadOnlyList<string> methods) => new ModelReader().ReadModel(root, methods);
+
+    private static OutlierRule ReadOutlierRule(Setting? setting)
+    {
+        if (setting is not { IsMapping: true })
+        {
+            return setting?.Choice([.. OutlierRule.Named.Keys]) is { } name ? OutlierRule.Named[name] : OutlierRule.Default;
+        }
+
+        Section keys = setting.Section("cutoff", "false-alarms");
+        switch (keys["cutoff"]?.Positive(), keys["false-alarms"]?.Positive())
+        {
+            case ({ } cutoff, null):
+                return new OutlierRule.Cutoff(cutoff);
+            case (null, < 1 and var rate):
+                return new OutlierRule.FalseAlarms(rate);
+            case (_, not null):
+                setting.Reject("give either a cutoff, or a false-alarms rate below 1");
+                break;
+        }
+
+        return OutlierRule.Default;
+    }
+
+    private UnitModel ReadModel(Setting root, IReadOnlyList<string> methods)
+    {
+        Section keys = root.Section(Keys);
+        string? name = keys.Require("name", "boiler")?.Text();
+        if (name is not null && Names.Fault(name) is { } fault)
+        {
+            keys["name"]!.Reject(fault);
+        }
+
+        ReadVariables(keys.Require("variables", "{ feed: { sigma: 0.5 } }"));
+        List<(Variable Variable, Formula Formula)> kpis = new DefinitionReader(_scope, _compiler).Read(keys);
+        _variables.AddRange(kpis.Select(kpi => kpi.Variable));
+
+        List<Node> nodes = [];
+        List<(Balance Name, Formula Formula)> balances = [];
+        List<(Balance Name, Formula Formula)> constraints = [];
+        foreach (Setting entry in keys["nodes"]?.Entries() ?? [])
+        {
+            nodes.Add(NodeReader.Read(entry, _scope, _variables));
+            balances.Add((NameRow(entry), NodeReader.Balance(nodes[^1])));
+        }
+
+        foreach (Setting entry in (keys["equations"]?.Entries() ?? []).Concat(keys["constraints"]?.Entries() ?? []))
+        {
+            Balance row = NameRow(entry);
+            if (ReadRelation(entry, slack: _variables.Count + constraints.Count) is ({ } formula, var comparison))
+            {
+                (comparison == Comparison.Equal ? balances : constraints).Add((row, formula));
+            }
+        }
+
+        int unknowns = _variables.Count + constraints.Count;
+        return new UnitModel
+        {
+            Name = name ?? "",
+            Description = keys["description"]?.Text(),
+            Place = new Place(root.Place.File),
+            Cycle = keys["cycle"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7)) ?? TimeSpan.FromSeconds(1),
+            Horizon = keys["horizon"]?.WholeNumber(1, LongestHorizon) ?? 10,
+            Method = keys["method"]?.Choice(methods) ?? methods[0],
+            OutlierRule = ReadOutlierRule(keys["outliers"]),
+            Variables = _variables,
+            Nodes = nodes,
+            Balances = [.. balances.Select(row => row.Name)],
+            Constraints = [.. constraints.Select(row => row.Name)],
+            Equations = new EquationSystem([.. balances.Concat(constraints).Select(row => row.Formula)], unknowns),
+            Kpis = new EquationSystem([.. kpis.Select(kpi => kpi.Formula)], unknowns),
+            Correlations = CorrelationReader.Read(keys["correlations"], _scope, _variables),
+        };
+    }
+
+    private void ReadVariables(Setting? section)
+    {
+        var owners = new Dictionary<string, string>();
+        foreach (Setting entry in section?.Entries() ?? [])
+        {
+            Variable variable = VariableReader.Read(entry);
+            _scope.Define(variable.Name, new Symbol.Variable(_variables.Count), entry);
+            _variables.Add(variable);
+
+            // One signal read twice would check itself and look twice as good as it is.
+            if (variable.IsMeasured && !owners.TryAdd(variable.Tag, variable.Name))
+            {
+                entry.Reject($"duplicate tag '{variable.Tag}', which '{owners[variable.Tag]}' reads too; give each meter its own");
+            }
+        }
+
+        if (section is { IsEmpty: true } or { IsMapping: true } && owners.Count == 0)
+        {
+            section.Reject("no variable is measured; give each meter a sigma or an accuracy");
+        }
+    }
+
+    private (Formula? Formula, Comparison Comparison) ReadRelation(Setting entry, int slack)
+    {
+        if (ExpressionCompiler.Parse(entry, ExpressionParser.ParseRelation) is not { } relation)
+        {
+            return default;
+        }
+
+        Formula? formula = _compiler.Compile(relation, entry, slack);
+        if (formula?.Columns.All(column => column == slack) == true)
+        {
+            entry.Reject("it holds no variable, so it says nothing about the plant; correct or remove it");
+            return default;
+        }
+
+        return (formula, relation.Comparison);
+    }
+
+    private Balance NameRow(Setting entry)
+    {
+        if (Names.Fault(entry.Key) is { } fault)
+        {
+            entry.Reject(fault);
+        }
+        else if (!_rowNames.Add(entry.Key))
+        {
+            entry.Reject($"duplicate name '{entry.Key}'; nodes, equations and constraints each need their own");
+        }
+
+        return new Balance(entry.Key, entry.Place);
+    }
+}

@@ -1,0 +1,98 @@
+using Recond.Models.Files;
+
+namespace Recond.Models.Reading;
+
+/// <summary>Reads one entry of <c>variables</c>.</summary>
+internal static class VariableReader
+{
+    /// <summary>A data sheet's accuracy is a 95 % half-width: this many standard deviations.</summary>
+    private const double HalfWidth = 1.96;
+
+    /// <summary>Variances and their products must stay within a double's range.</summary>
+    private const double SmallestSpread = 1e-30;
+    private const double LargestSpread = 1e30;
+
+    private static readonly string[] Keys =
+        ["sigma", "accuracy", "unit", "nominal", "min", "max", "range", "tag", "description"];
+
+    public static Variable Read(Setting entry)
+    {
+        if (Names.Fault(entry.Key) is { } fault)
+        {
+            entry.Reject($"{fault} (the key 'tag' can hold the control system's name)");
+        }
+
+        Section keys = entry.Section(Keys);
+        var variable = new Variable
+        {
+            Name = entry.Key,
+            Tag = keys["tag"]?.Text() ?? entry.Key,
+            Unit = keys["unit"]?.Text(),
+            Description = keys["description"]?.Text(),
+            Noise = ReadSpread(keys["sigma"], 1),
+            Offset = ReadSpread(keys["accuracy"], HalfWidth),
+            Nominal = keys["nominal"]?.Number(),
+            Min = keys["min"]?.Number() ?? double.NegativeInfinity,
+            Max = keys["max"]?.Number() ?? double.PositiveInfinity,
+            Range = ReadRange(keys["range"]),
+            Place = entry.Place,
+        };
+
+        if (variable.Min > variable.Max)
+        {
+            keys["min"]!.Reject("min is above max; swap or correct them");
+        }
+        else if (variable.Nominal < variable.Min || variable.Nominal > variable.Max)
+        {
+            keys["nominal"]!.Reject("the nominal value lies outside min and max; correct one of them");
+        }
+
+        if (keys["tag"] is { } tag && keys["sigma"] is null && keys["accuracy"] is null)
+        {
+            tag.Reject("a variable without sigma or accuracy is unmeasured, so this tag would never be read; add a sigma");
+        }
+
+        return variable;
+    }
+
+    private static Spread ReadSpread(Setting? setting, double deviations)
+    {
+        if (setting?.Text()?.Trim() is not { } text)
+        {
+            return default;
+        }
+
+        bool isRelative = text.EndsWith('%');
+        double? amount = setting.ToNumber(isRelative ? text[..^1] : text);
+        if (amount is >= SmallestSpread and <= LargestSpread)
+        {
+            return new Spread(amount.Value / deviations / (isRelative ? 100 : 1), isRelative);
+        }
+
+        if (amount is not null)
+        {
+            setting.Reject(amount <= 0
+                ? $"{text} is not positive; give a number above 0, or leave the key out for an unmeasured variable"
+                : $"{text} is outside the limits of 1e-30 to 1e30; choose other engineering units");
+        }
+
+        // Still a meter, so that nothing else in the file is blamed for its absence.
+        return new Spread(1, IsRelative: false);
+    }
+
+    private static (double Low, double High)? ReadRange(Setting? setting)
+    {
+        double?[]? ends = setting?.Items().Select(end => end.Number()).ToArray();
+        if (ends is [{ } low, { } high] && low < high)
+        {
+            return (low, high);
+        }
+
+        if (ends?.Contains(null) == false)
+        {
+            setting!.Reject("a range is a low and a higher end, as in [0, 60]");
+        }
+
+        return null;
+    }
+}
