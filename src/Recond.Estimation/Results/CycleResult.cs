@@ -1,4 +1,5 @@
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Reconciling;
 using Recond.Models;
 
 namespace Recond.Estimation.Results;
@@ -31,12 +32,15 @@ public sealed record CycleResult
     /// <summary>The samples in the horizon that the outlier rule flags.</summary>
     public required IReadOnlyList<Outlier> Outliers { get; init; }
 
+    /// <summary>The meters that the method <c>mimt</c> dropped.</summary>
+    public IReadOnlyList<Suspicion> Eliminated { get; init; } = [];
+
     /// <summary>The alarms that stand.</summary>
     public IReadOnlyList<Alarm> Alarms { get; init; } = [];
 
     /// <summary>What happened to alarms in this cycle, in order. A result may be superseded; these may not.</summary>
     public IReadOnlyList<AlarmEvent> Events { get; init; } = [];
 
-    /// <summary>Why the status is <see cref="UnitStatus.Failed"/>, in a sentence.</summary>
+    /// <summary>Why the status is <see cref="UnitStatus.Failed"/>, as a clause.</summary>
     public string? Failure { get; init; }
 }

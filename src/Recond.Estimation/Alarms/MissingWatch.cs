@@ -1,0 +1,98 @@
+using Recond.Estimation.Cycles;
+using Recond.Estimation.Horizons;
+using Recond.Models;
+
+namespace Recond.Estimation.Alarms;
+
+/// <summary>Raises <c>missing</c> for tags without a good reading. Tags that go together share one alarm.</summary>
+internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
+{
+    private const int OnDelay = 3;
+    private const int OffDelay = 3;
+
+    /// <summary>Fewer tags than this going at once is chance, unless their connection is down.</summary>
+    private const int Together = 3;
+
+    private readonly Debounce[] _tags = new Debounce[model.Variables.Count];
+    private readonly string?[] _alarmOf = new string?[model.Variables.Count];
+    private readonly Dictionary<string, List<int>> _groups = [];
+    private long _cycles;
+
+    public void Observe(Horizon horizon)
+    {
+        // At the start a tag gets a whole horizon, and at least ten cycles, for its first reading.
+        bool isEarly = ++_cycles < Math.Max(model.Horizon, 10);
+        bool anyNew = false;
+        foreach (int j in horizon.Meters)
+        {
+            Sample sample = horizon.Latest[j];
+            bool isAwaited = isEarly && (sample.State == SampleState.Silent || horizon.Age == 0);
+            if (_tags[j].Observe(!sample.HasValue, board.Now, isAwaited ? int.MaxValue : OnDelay, OffDelay))
+            {
+                anyNew |= _tags[j].IsOn && _alarmOf[j] is null;
+            }
+
+            if (_alarmOf[j] is { } id && !_tags[j].IsOn && !_tags[j].IsPending)
+            {
+                _alarmOf[j] = null;
+                _groups[id].Remove(j);
+            }
+        }
+
+        foreach ((string id, List<int> tags) in _groups)
+        {
+            if (tags.Count != board.Find(id)!.Suspects.Count)
+            {
+                Post(id, tags, horizon);
+            }
+        }
+
+        if (anyNew)
+        {
+            Raise(horizon);
+        }
+    }
+
+    private static string Cause(SampleState state, bool many) => state switch
+    {
+        SampleState.Disconnected => "the connection is down",
+        SampleState.Silent => "nothing has come",
+        SampleState.Stale => many ? "they have stopped updating" : "it has stopped updating",
+        _ => many ? "their readings are bad" : "its readings are bad",
+    };
+
+    /// <summary>Tags that are about to be missing join those that are, since one cause reaches them a cycle apart.</summary>
+    private void Raise(Horizon horizon)
+    {
+        List<int> fresh = [.. horizon.Meters.ToArray().Where(j => _alarmOf[j] is null && (_tags[j].IsOn || _tags[j].IsPending))];
+        bool oneCause = fresh.Count >= Together || fresh.All(j => horizon.Latest[j].State == SampleState.Disconnected);
+        foreach (List<int> tags in oneCause ? [fresh] : fresh.Where(j => _tags[j].IsOn).Select(j => new List<int> { j }))
+        {
+            string id = tags is [var only] ? $"missing-{model.Variables[only].Name}" : "missing-tags";
+            for (int number = 2; _groups.ContainsKey(id); number++)
+            {
+                id = $"missing-tags-{number}";
+            }
+
+            tags.ForEach(j => _alarmOf[j] = id);
+            Post(id, _groups[id] = tags, horizon);
+        }
+    }
+
+    private void Post(string id, List<int> tags, Horizon horizon)
+    {
+        if (tags.Count == 0)
+        {
+            _groups.Remove(id);
+            board.Clear(id);
+            return;
+        }
+
+        string[] names = [.. tags.Select(j => model.Variables[j].Name)];
+        DateTimeOffset since = tags.Min(j => _tags[j].Since);
+        SampleState state = tags.CountBy(j => horizon.Latest[j].State).MaxBy(count => count.Value).Key;
+        string message = $"{Prose.List(names)} {(tags.Count > 1 ? "have" : "has")} had no good reading since " +
+            $"{Prose.Time(since)}: {Cause(state, tags.Count > 1)}.";
+        board.Post(new Alarm(id, AlarmKind.Missing, names, double.NaN, since, message));
+    }
+}

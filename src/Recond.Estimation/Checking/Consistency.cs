@@ -1,0 +1,94 @@
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Methods;
+using Recond.Estimation.Solving;
+using Recond.Models;
+using Recond.Models.Equations;
+using Recond.Models.Files;
+using Recond.Numerics.Projections;
+using Recond.Numerics.Sparse;
+
+namespace Recond.Estimation.Checking;
+
+/// <summary>Finds what no readings could ever satisfy: contradictory balances or bounds, and impossible correlations.</summary>
+internal static class Consistency
+{
+    public static void Check(UnitModel model, Problems problems)
+    {
+        int before = problems.Count;
+        var linearisation = new Linearisation(model);
+        if (linearisation.System.Correlations.FindImpossibleGroup() is { Count: > 0 } group)
+        {
+            problems.Add(
+                model.Correlations.First(pair => group.Contains(pair.First)).Place,
+                $"the correlations of {Prose.List([.. group.Select(j => model.Variables[j].Name)])} cannot all hold: " +
+                "their matrix is not positive definite; lower them, or add the pairs that are missing");
+        }
+
+        CheckLinearBalances(model, problems);
+        if (problems.Count == before && linearisation is { IsLinear: true, Bounds.Any: true })
+        {
+            CheckBounds(model, problems);
+        }
+    }
+
+    private static void CheckLinearBalances(UnitModel model, Problems problems)
+    {
+        EquationSystem equations = model.Equations;
+        int[] rows = [.. Enumerable.Range(0, model.Balances.Count).Where(equations.IsLinearRow)];
+        double[] origin = new double[equations.Unknowns];
+        double[] gradient = new double[equations.Unknowns];
+        double[] constants = new double[rows.Length];
+        var matrix = new SparseRows();
+        for (int k = 0; k < rows.Length; k++)
+        {
+            constants[k] = equations.Evaluate(rows[k], origin, gradient, []);
+            ReadOnlySpan<int> columns = equations.ColumnsOf(rows[k]);
+            for (int p = 0; p < columns.Length; p++)
+            {
+                matrix.Add(columns[p], gradient[p]);
+            }
+
+            matrix.EndRow();
+        }
+
+        // Balances without constant terms always have the solution zero.
+        if (!constants.AsSpan().ContainsAnyExcept(0.0))
+        {
+            return;
+        }
+
+        var system = new ReducedSystem(matrix, new Correlations(origin.Length, []));
+        system.Analyse([.. origin.Select(_ => true)], [.. origin.Select(_ => 1.0)]);
+        foreach (int k in Enumerable.Range(0, rows.Length).Where(system.IsDependent))
+        {
+            IReadOnlyList<(int Row, double Multiple)> sum = system.Explain(k);
+            double[] terms = [.. sum.Select(term => term.Multiple * constants[term.Row])];
+            if (Math.Abs(terms.Sum()) > 1e-9 * terms.Max(Math.Abs))
+            {
+                string[] others = [.. sum.Where(term => term.Row != k).Select(term => model.Balances[rows[term.Row]].Name)];
+                problems.Add(model.Balances[rows[k]].Place, others is []
+                    ? "this balance contradicts itself: its variables cancel and its sides still differ; correct it"
+                    : $"this balance contradicts {Prose.List(others)}: no values can satisfy them together; correct or remove one");
+            }
+        }
+    }
+
+    private static void CheckBounds(UnitModel model, Problems problems)
+    {
+        var estimator = new Estimator(model);
+        if (estimator.Linearisation.Residuals.All(constant => constant == 0)
+            && Enumerable.Range(0, estimator.Values.Length).All(j => estimator.Linearisation.Bounds.Allow(j, 0)))
+        {
+            return;
+        }
+
+        Evidence evidence = DesignPoint.ReadingsOf(model, j => estimator.Linearisation.Bounds.Clamp(j, model.Variables[j].Nominal ?? 0));
+        if (!estimator.Estimate(evidence, evidence.InUse, Weighting.Samples, Method.LeastSquares.Stages, CancellationToken.None)
+            && estimator.Failure is { Suspects: [.., var last] } failure)
+        {
+            Place place = model.IndexOf(last) is var j and >= 0 ? model.Variables[j].Place
+                : model.Constraints.Concat(model.Balances).First(row => row.Name == last).Place;
+            problems.Add(place, $"the model contradicts itself: {failure.Reason}; widen a bound or correct a balance");
+        }
+    }
+}

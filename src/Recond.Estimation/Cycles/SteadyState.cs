@@ -1,0 +1,61 @@
+using Recond.Estimation.Horizons;
+
+namespace Recond.Estimation.Cycles;
+
+/// <summary>Tells whether the plant has moved away from where the horizon says it is.</summary>
+internal static class SteadyState
+{
+    private const double FarSigmas = 3.5;
+
+    /// <summary>Spikes do not come so many times in a row on one side.</summary>
+    private const int Run = 3;
+
+    /// <summary>Nor do they hit this share of the tags at once.</summary>
+    private const double Crowd = 0.4;
+
+    /// <summary>Marks the tags that have moved, and says whether there is none.</summary>
+    public static bool Check(Evidence evidence, Span<bool> moved)
+    {
+        (int meters, int far, bool any) = (0, 0, false);
+        for (int j = 0; j < moved.Length; j++)
+        {
+            if (evidence.InUse[j])
+            {
+                int run = FarRun(evidence, j);
+                moved[j] |= run >= Run || (evidence.Counts[j] > Run && 2 * evidence.Inliers[j] <= evidence.Counts[j]);
+                (meters, far, any) = (meters + 1, far + Math.Min(run, 1), any || moved[j]);
+            }
+        }
+
+        if (far >= Math.Max(Run, Crowd * meters))
+        {
+            moved.Fill(true);
+            return false;
+        }
+
+        return !any;
+    }
+
+    /// <summary>How many of a tag's newest samples lie far from its location, on one side.</summary>
+    private static int FarRun(Evidence evidence, int j)
+    {
+        (int run, int side) = (0, 0);
+        for (int age = 0; age < evidence.Samples.Depth && run < Run; age++)
+        {
+            double r = (evidence.Samples[evidence.RowAged(age), j] - evidence.Locations[j]) / evidence.Scatters[j];
+            if (double.IsNaN(r))
+            {
+                continue;
+            }
+
+            if (Math.Abs(r) < FarSigmas || side == -Math.Sign(r))
+            {
+                break;
+            }
+
+            (run, side) = (run + 1, Math.Sign(r));
+        }
+
+        return run;
+    }
+}

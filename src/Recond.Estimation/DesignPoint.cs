@@ -1,0 +1,65 @@
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Methods;
+using Recond.Estimation.Reconciling;
+using Recond.Models;
+using Recond.Models.Files;
+
+namespace Recond.Estimation;
+
+/// <summary>The state of the plant that a model's nominal values describe: the truth for simulations.</summary>
+public static class DesignPoint
+{
+    /// <summary>
+    /// The values nearest the meters' nominals that satisfy the balances. A meter may lack its nominal if the others
+    /// fix it. What they leave open and no meter reads is NaN.
+    /// </summary>
+    /// <exception cref="BadInputException">Nominals are lacking, or lead to no solution.</exception>
+    public static double[] Of(UnitModel model)
+    {
+        // A nominal counts whether or not its variable has a meter, but a meter's counts for far more.
+        UnitModel design = model with
+        {
+            Variables = [.. model.Variables.Select(variable => variable is { IsMeasured: false, Nominal: { } nominal }
+                ? variable with { Noise = new Spread(1000 * (nominal != 0 ? Math.Abs(nominal) : 1), IsRelative: false) }
+                : variable)],
+        };
+        bool metersSuffice = model.Variables.All(variable => !variable.IsMeasured || variable.Nominal is not null);
+        UnitModel used = metersSuffice ? model : design;
+
+        var reconciler = new Reconciler(used, Method.LeastSquares);
+        Evidence evidence = ReadingsOf(used, j => model.Variables[j].Nominal ?? double.NaN);
+        bool isSolved = reconciler.Reconcile(evidence);
+        string[] lacking = [.. model.Variables
+            .Where((variable, j) => variable is { IsMeasured: true, Nominal: null } && !(isSolved && reconciler.IsDetermined(j)))
+            .Select(variable => variable.Name)];
+        if (lacking is [var first, ..])
+        {
+            throw new BadInputException(
+                model.Variables[model.IndexOf(first)].Place,
+                $"a simulation needs the true values; give {Prose.List(lacking)} a 'nominal'");
+        }
+
+        if (!isSolved)
+        {
+            throw new BadInputException(model.Place, $"the nominal values lead to no solution: {reconciler.Failure!.Reason}; correct them");
+        }
+
+        var assessment = new Assessment(reconciler);
+        assessment.Assess(evidence);
+        return assessment.Values.ToArray();
+    }
+
+    /// <summary>Evidence of one reading for each meter; NaN for one that has none.</summary>
+    internal static Evidence ReadingsOf(UnitModel model, Func<int, double> reading)
+    {
+        var evidence = new Evidence(model, depth: 1);
+        for (int j = 0; j < model.Variables.Count; j++)
+        {
+            evidence.InUse[j] = model.Variables[j].IsMeasured;
+            evidence.Samples[0, j] = evidence.InUse[j] ? reading(j) : double.NaN;
+        }
+
+        evidence.Locate(robust: false);
+        return evidence;
+    }
+}

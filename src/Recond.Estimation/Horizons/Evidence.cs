@@ -1,0 +1,122 @@
+using Recond.Models;
+using Recond.Numerics.Location;
+using Recond.Numerics.Projections;
+
+namespace Recond.Estimation.Horizons;
+
+/// <summary>
+/// What the meters say: each tag's samples, their location (step 1 of SiM), and how far that can be trusted.
+/// Arrays are indexed by variable.
+/// </summary>
+public sealed class Evidence
+{
+    private readonly Medians _medians;
+    private readonly MeterSpreads _spreads;
+    private readonly double[] _locations;
+    private readonly double[] _counts;
+    private readonly double[] _inliers;
+
+    public Evidence(UnitModel model, int depth)
+    {
+        Samples = new SampleGrid(model.Equations.Unknowns, depth);
+        InUse = new bool[Samples.Tags];
+        _medians = new Medians(depth);
+        _spreads = new MeterSpreads(model, Samples.Width);
+        (_locations, _counts, _inliers) = (new double[Samples.Width], new double[Samples.Width], new double[Samples.Width]);
+    }
+
+    public SampleGrid Samples { get; }
+
+    /// <summary>The row of the newest samples. Older ones come before it, wrapping round.</summary>
+    public int NewestRow { get; set; }
+
+    /// <summary>The meters to reconcile. <see cref="Locate"/> takes out those that have no sample.</summary>
+    public bool[] InUse { get; }
+
+    /// <summary>NaN for a tag without samples.</summary>
+    public ReadOnlySpan<double> Locations => _locations;
+
+    public ReadOnlySpan<double> Counts => _counts;
+
+    /// <summary>How many samples the location really rests on.</summary>
+    public ReadOnlySpan<double> Inliers => _inliers;
+
+    /// <summary>The standard deviation of a single reading, noise and offset together: the unit of residuals.</summary>
+    public ReadOnlySpan<double> Scales => _spreads.Scales;
+
+    /// <summary>How far a tag's samples scatter about their own location.</summary>
+    public ReadOnlySpan<double> Scatters => _spreads.Scatters;
+
+    /// <summary>The row of the samples that are so many cycles older than the newest.</summary>
+    public int RowAged(int age) => NewestRow >= age ? NewestRow - age : NewestRow - age + Samples.Depth;
+
+    /// <summary>Finds each tag's location: the biweight's if robust, else the mean.</summary>
+    public void Locate(bool robust)
+    {
+        _medians.Compute(Samples, _locations, _counts);
+        _spreads.Update(_locations);
+        for (int j = 0; j < InUse.Length; j++)
+        {
+            InUse[j] &= _counts[j] > 0;
+        }
+
+        if (!robust)
+        {
+            Numerics.Location.Locations.Mean(Samples, _counts, _locations);
+            _counts.CopyTo(_inliers, 0);
+            return;
+        }
+
+        Numerics.Location.Locations.Biweight(Samples, Scatters, _locations, _inliers);
+        if (LeaveGaps())
+        {
+            Numerics.Location.Locations.Biweight(Samples, Scatters, _locations, _inliers);
+        }
+    }
+
+    /// <summary>The covariance of the locations of a set of meters.</summary>
+    internal void Weigh(Covariance covariance, ReadOnlySpan<bool> meters, Weighting weighting)
+    {
+        Span<double> variances = covariance.Variances;
+        ReadOnlySpan<double> counts = weighting == Weighting.Inliers ? _inliers : _counts;
+        ReadOnlySpan<double> noises = _spreads.NoiseVariances;
+        ReadOnlySpan<double> offsets = _spreads.OffsetVariances;
+        for (int j = 0; j < variances.Length; j++)
+        {
+            double offset = weighting == Weighting.Lasting && offsets[j] == 0 ? noises[j] : offsets[j];
+            variances[j] = meters[j] ? (noises[j] / double.MaxNative(counts[j], 1)) + offset : 0;
+        }
+
+        covariance.TakeDeviationsFromVariances();
+    }
+
+    /// <summary>
+    /// When the samples split evenly in two, the median lies in the gap, where the plant never was. Such a tag
+    /// starts again from the nearest sample on the side of its newest.
+    /// </summary>
+    private bool LeaveGaps()
+    {
+        bool moved = false;
+        for (int j = 0; j < InUse.Length; j++)
+        {
+            if (_inliers[j] > 0 || _counts[j] == 0)
+            {
+                continue;
+            }
+
+            double nearest = double.NaN;
+            for (int age = 0; age < Samples.Depth; age++)
+            {
+                double sample = Samples[RowAged(age), j];
+                if (double.IsNaN(nearest) || (sample - _locations[j]) / (nearest - _locations[j]) is > 0 and < 1)
+                {
+                    nearest = sample;
+                }
+            }
+
+            (_locations[j], moved) = (nearest, true);
+        }
+
+        return moved;
+    }
+}

@@ -1,0 +1,63 @@
+using Recond.Estimation.Cycles;
+using Recond.Models;
+
+namespace Recond.Estimation.Horizons;
+
+/// <summary>
+/// The last N cycles of every tag. Only a fresh reading takes a place in it. A held one is taken again once all the
+/// tag's samples have aged out, so however long it stands, it counts as the one reading that it is.
+/// </summary>
+internal sealed class Horizon
+{
+    private readonly int[] _meters;
+    private readonly (double Low, double High)[] _ranges;
+    private readonly int[] _counts;
+
+    public Horizon(UnitModel model, int depth)
+    {
+        Evidence = new Evidence(model, depth);
+        Times = new DateTimeOffset[depth];
+        Latest = new Sample[model.Variables.Count];
+        _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured)];
+        _ranges = [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
+        _counts = new int[Latest.Length];
+    }
+
+    public Evidence Evidence { get; }
+
+    /// <summary>The time of each row of samples.</summary>
+    public DateTimeOffset[] Times { get; }
+
+    /// <summary>The last snapshot, with readings outside their instrument's range turned bad.</summary>
+    public Sample[] Latest { get; }
+
+    /// <summary>The variables that have a meter.</summary>
+    public ReadOnlySpan<int> Meters => _meters;
+
+    /// <summary>The cycles that have passed since some tag first had a value, that one included.</summary>
+    public long Age { get; private set; }
+
+    public void Push(Snapshot snapshot)
+    {
+        Evidence.NewestRow = (Evidence.NewestRow + 1) % Times.Length;
+        Times[Evidence.NewestRow] = snapshot.Time;
+        Span<double> row = Evidence.Samples.Row(Evidence.NewestRow);
+        bool heard = Age > 0;
+        foreach (int j in _meters)
+        {
+            Sample sample = snapshot.Samples[j];
+            if (sample.HasValue && !(sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High))
+            {
+                sample = Sample.Bad;
+            }
+
+            _counts[j] -= double.IsNaN(row[j]) ? 0 : 1;
+            bool isNew = sample.State == SampleState.Fresh || (sample.State == SampleState.Held && _counts[j] == 0);
+            _counts[j] += isNew ? 1 : 0;
+            (row[j], Latest[j], Evidence.InUse[j]) = (isNew ? sample.Value : double.NaN, sample, sample.HasValue);
+            heard |= sample.HasValue;
+        }
+
+        Age += heard ? 1 : 0;
+    }
+}

@@ -1,0 +1,121 @@
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Results;
+using Recond.Estimation.Solving;
+using Recond.Models;
+using Recond.Models.Equations;
+using Recond.Numerics;
+using Recond.Numerics.Projections;
+
+namespace Recond.Estimation.Reconciling;
+
+/// <summary>How far an estimate can be trusted: each variable's class and standard deviation, and the classical tests.</summary>
+public sealed class Assessment
+{
+    /// <summary>A meter to which the loss gave less weight than this counts for only that much in the uncertainties.</summary>
+    private const double Distrusted = 0.5;
+
+    private readonly Reconciler _reconciler;
+    private readonly UnitModel _model;
+    private readonly Linearisation _at;
+    private readonly BalanceTest _test;
+    private readonly Covariance _discounted;
+    private readonly Projection _discountedProjection;
+    private readonly Posterior _discountedPosterior;
+    private readonly double[] _values;
+    private readonly double[] _sigmas;
+    private readonly double[] _gradient;
+    private readonly double[] _scratch;
+
+    public Assessment(Reconciler reconciler)
+    {
+        (_reconciler, _model, _at) = (reconciler, reconciler.Model, reconciler.Estimator.Linearisation);
+        _test = new BalanceTest(_at, Weighting.Inliers, Limits.Alpha);
+        (_discounted, _discountedProjection) = (_at.NewCovariance(), new Projection(_at.System));
+        _discountedPosterior = new Posterior(_discountedProjection);
+        (_values, _sigmas) = (new double[_model.Variables.Count], new double[_model.Variables.Count]);
+        _gradient = new double[_at.Point.Length];
+        _scratch = new double[Math.Max(_model.Equations.ScratchLength, _model.Kpis.ScratchLength)];
+    }
+
+    public GlobalTest Global => _test.Global;
+
+    /// <summary>The estimate with its KPIs; NaN for what is unobservable.</summary>
+    public ReadOnlySpan<double> Values => _values;
+
+    /// <summary>Bounds are left out of these: a value that rests on one is no more certain for it.</summary>
+    public ReadOnlySpan<double> Sigmas => _sigmas;
+
+    public ReadOnlySpan<double> Z => _test.Z;
+
+    internal BalanceTest Test => _test;
+
+    public VariableClass ClassOf(int variable) =>
+        _at.System.Measured[variable] ? _at.System.IsRedundant(variable) ? VariableClass.Redundant : VariableClass.Nonredundant
+        : double.IsNaN(_values[variable]) ? VariableClass.Unobservable
+        : VariableClass.Observable;
+
+    /// <summary>Assesses the reconciler's last estimate, which must have succeeded on this evidence.</summary>
+    public void Assess(Evidence evidence, CancellationToken deadline = default)
+    {
+        _test.Run(evidence, deadline);
+        Posterior posterior = Discount(evidence) ? _discountedPosterior : _test.Posterior;
+        ReadOnlySpan<double> variances = posterior.Variances();
+        double[] x = _reconciler.Estimator.Values;
+        for (int j = 0; j < _model.FirstKpi; j++)
+        {
+            Set(j, x[j], variances[j]);
+        }
+
+        EquationSystem kpis = _model.Kpis;
+        for (int k = 0; k < kpis.Count; k++)
+        {
+            double value = kpis.Evaluate(k, x, _gradient, _scratch);
+            Set(_model.FirstKpi + k, value, double.IsFinite(value) ? posterior.VarianceOf(kpis.ColumnsOf(k), _gradient) : double.NaN);
+        }
+    }
+
+    /// <summary>The nodal test of a balance, at the tags' locations.</summary>
+    public BalanceResult TestBalance(int balance, Evidence evidence)
+    {
+        ReadOnlySpan<int> variables = _model.Equations.ColumnsOf(balance);
+        foreach (int j in variables)
+        {
+            if (!_at.System.Measured[j])
+            {
+                return new BalanceResult(double.NaN, double.NaN);
+            }
+        }
+
+        double imbalance = _model.Equations.Evaluate(balance, evidence.Locations, _gradient, _scratch);
+        return new BalanceResult(imbalance, Math.Abs(imbalance) / Math.Sqrt(_test.Covariance.VarianceOf(variables, _gradient)));
+    }
+
+    private void Set(int j, double value, double variance) =>
+        (_values[j], _sigmas[j]) = double.IsFinite(variance) ? (value, Math.Sqrt(variance)) : (double.NaN, double.NaN);
+
+    /// <summary>Widens the variance of each meter that the loss turned away; false if there is none.</summary>
+    private bool Discount(Evidence evidence)
+    {
+        const double leastWeight = 1e-6;
+        bool any = false;
+        _discounted.Become(_test.Covariance);
+        ReadOnlySpan<double> x = _reconciler.Values;
+        for (int j = 0; j < x.Length && _reconciler.Method.IsRobust; j++)
+        {
+            // No loss halves a weight within one sigma.
+            double r = Math.Abs(evidence.Locations[j] - x[j]) / evidence.Scales[j];
+            if (r > 1 && _at.System.Measured[j] && _reconciler.Method.Loss.At(r).Weight is var weight and < Distrusted)
+            {
+                any = true;
+                _discounted.Variances[j] /= Math.Max(weight, leastWeight);
+            }
+        }
+
+        if (any)
+        {
+            _discountedProjection.Weigh(_discounted);
+        }
+
+        return any;
+    }
+}

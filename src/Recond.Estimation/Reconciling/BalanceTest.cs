@@ -1,0 +1,101 @@
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Results;
+using Recond.Estimation.Solving;
+using Recond.Numerics;
+using Recond.Numerics.Projections;
+
+namespace Recond.Estimation.Reconciling;
+
+/// <summary>
+/// The global and measurement tests (Tamhane and Mah 1985) of the tags' locations, on the equations as linearised at
+/// an estimate. They are those of least squares whatever the method: a robust loss must not hide what it resists.
+/// </summary>
+internal sealed class BalanceTest
+{
+    private readonly Linearisation _at;
+    private readonly Weighting _weighting;
+    private readonly StepFinder _finder;
+    private readonly double[] _step;
+    private readonly double[] _z;
+    private readonly double[] _biases;
+    private readonly Dictionary<int, double> _limits = [];
+    private readonly double _alpha;
+
+    public BalanceTest(Linearisation at, Weighting weighting, double alpha)
+    {
+        (_at, _weighting, _alpha, _finder, Covariance) = (at, weighting, alpha, new StepFinder(at), at.NewCovariance());
+        Posterior = new Posterior(_finder.Projection);
+        (_step, _z, _biases) = (new double[at.Point.Length], new double[at.Point.Length], new double[at.Point.Length]);
+    }
+
+    public Covariance Covariance { get; }
+
+    public Posterior Posterior { get; }
+
+    /// <summary>What the bounds cost is part of chi-square, and each one that holds adds a degree of freedom.</summary>
+    public GlobalTest Global { get; private set; }
+
+    /// <summary>The size of each meter's test statistic; NaN where it has none.</summary>
+    public ReadOnlySpan<double> Z => _z;
+
+    /// <summary>How much too high each meter would read if it alone were wrong.</summary>
+    public ReadOnlySpan<double> Biases => _biases;
+
+    /// <summary>Each meter's location less its least squares value within the bounds.</summary>
+    public ReadOnlySpan<double> Adjustments => _step;
+
+    public void Run(Evidence evidence, CancellationToken deadline)
+    {
+        ReducedSystem system = _at.System;
+        ReadOnlySpan<double> locations = evidence.Locations;
+        ReadOnlySpan<bool> meters = system.Measured;
+        evidence.Weigh(Covariance, meters, _weighting);
+        _finder.Projection.Weigh(Covariance);
+        ReadOnlySpan<double> variances = Posterior.ScoreVariances();
+        for (int j = 0; j < _step.Length; j++)
+        {
+            _step[j] = meters[j] ? locations[j] - _at.Point[j] : 0;
+        }
+
+        double chi2 = _finder.Projection.Project(_step, _at.Residuals);
+        ReadOnlySpan<double> scores = _finder.Projection.Scores;
+        for (int j = 0; j < _step.Length; j++)
+        {
+            (_z[j], _biases[j]) = variances[j] > 0
+                ? (Math.Abs(scores[j]) / Math.Sqrt(variances[j]), scores[j] / variances[j])
+                : (double.NaN, double.NaN);
+        }
+
+        bool isConfined = _finder.Confine(_step, deadline);
+        for (int j = 0; j < _step.Length; j++)
+        {
+            _step[j] = meters[j] ? locations[j] - _at.Point[j] - _step[j] : 0;
+        }
+
+        int binding = isConfined ? CountBinding() : 0;
+        int dof = system.Rank + binding;
+        Global = new GlobalTest(isConfined && _finder.ActiveBounds.Count > 0 ? Covariance.Distance(_step) : chi2, dof, Limit(dof));
+    }
+
+    /// <summary>A bound on an unobservable variable moves only other unobservable ones, as a rule.</summary>
+    private int CountBinding()
+    {
+        int count = 0;
+        for (int k = 0; k < _finder.ActiveBounds.Count; k++)
+        {
+            count += _at.System.IsDetermined(_finder.ActiveBounds[k].Variable) ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    private double Limit(int dof)
+    {
+        if (!_limits.TryGetValue(dof, out double limit))
+        {
+            _limits[dof] = limit = dof > 0 ? Limits.ChiSquare(dof, _alpha) : double.NaN;
+        }
+
+        return limit;
+    }
+}

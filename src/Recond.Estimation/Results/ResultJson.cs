@@ -1,0 +1,183 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Unicode;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Reconciling;
+using Recond.Models;
+
+namespace Recond.Estimation.Results;
+
+/// <summary>The result document and its parts, the same on every output. A number that does not exist is null.</summary>
+public static class ResultJson
+{
+    /// <summary>Names stay readable in any script; what could be taken for markup is escaped.</summary>
+    public static JsonWriterOptions Options { get; } = new() { Encoder = JavaScriptEncoder.Create(UnicodeRanges.All) };
+
+    public static void Write(Utf8JsonWriter json, CycleResult result)
+    {
+        UnitModel model = result.Model;
+        json.WriteStartObject();
+        json.WriteString("unit"u8, model.Name);
+        json.WriteString("time"u8, result.Time.UtcDateTime);
+        json.WriteNumber("cycle"u8, result.Cycle);
+        json.WriteString("status"u8, result.Status.Word());
+        json.WriteBoolean("steady"u8, result.Steady);
+        json.WriteBoolean("usable"u8, result.Usable);
+        if (result.Failure is not null)
+        {
+            json.WriteString("failure"u8, result.Failure);
+        }
+
+        WriteGlobal(json, result.Global);
+        WriteVariables(json, result);
+        WriteBalances(json, result);
+        WriteOutliers(json, result);
+        WriteEliminated(json, result);
+        json.WriteStartArray("alarms"u8);
+        foreach (Alarm alarm in result.Alarms)
+        {
+            json.WriteStartObject();
+            WriteAlarmMembers(json, alarm);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+        json.WriteEndObject();
+    }
+
+    /// <summary>The payload of one variable's topic.</summary>
+    public static void WriteValue(Utf8JsonWriter json, CycleResult result, int variable)
+    {
+        VariableResult found = result.Variables[variable];
+        json.WriteStartObject();
+        json.WriteNumberOrNull("value"u8, found.Value);
+        json.WriteNumberOrNull("sigma"u8, found.Sigma);
+        json.WriteString("quality"u8, found.Quality.Word());
+        json.WriteString("time"u8, result.Time.UtcDateTime);
+        json.WriteEndObject();
+    }
+
+    /// <summary>The payload of an alarm's topic.</summary>
+    public static void WriteEvent(Utf8JsonWriter json, string unit, AlarmEvent happened)
+    {
+        json.WriteStartObject();
+        json.WriteString("unit"u8, unit);
+        json.WriteString("state"u8, happened.Change == AlarmChange.Cleared ? "cleared" : "active");
+        json.WriteString("change"u8, happened.Change.Word());
+        json.WriteString("time"u8, happened.Time.UtcDateTime);
+        WriteAlarmMembers(json, happened.Alarm);
+        json.WriteEndObject();
+    }
+
+    public static void WriteNumberOrNull(this Utf8JsonWriter json, ReadOnlySpan<byte> name, double value)
+    {
+        if (double.IsFinite(value))
+        {
+            // Adding zero turns -0 into 0.
+            json.WriteNumber(name, value + 0.0);
+        }
+        else
+        {
+            json.WriteNull(name);
+        }
+    }
+
+    public static void WriteStrings(this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<string> values)
+    {
+        json.WriteStartArray(name);
+        foreach (string value in values)
+        {
+            json.WriteStringValue(value);
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteGlobal(Utf8JsonWriter json, GlobalTest global)
+    {
+        json.WriteStartObject("global"u8);
+        json.WriteNumberOrNull("chi2"u8, global.Chi2);
+        json.WriteNumber("dof"u8, global.Dof);
+        json.WriteNumberOrNull("limit"u8, global.Limit);
+        json.WriteBoolean("passed"u8, global.Passed);
+        json.WriteEndObject();
+    }
+
+    private static void WriteVariables(Utf8JsonWriter json, CycleResult result)
+    {
+        json.WriteStartObject("variables"u8);
+        for (int j = 0; j < result.Variables.Count; j++)
+        {
+            VariableResult variable = result.Variables[j];
+            json.WriteStartObject(result.Model.Variables[j].Name);
+            json.WriteNumberOrNull("value"u8, variable.Value);
+            json.WriteNumberOrNull("sigma"u8, variable.Sigma);
+            json.WriteNumberOrNull("measured"u8, variable.Measured);
+            json.WriteNumberOrNull("z"u8, variable.Z);
+            json.WriteString("class"u8, variable.Class.Word());
+            json.WriteString("quality"u8, variable.Quality.Word());
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteBalances(Utf8JsonWriter json, CycleResult result)
+    {
+        json.WriteStartObject("balances"u8);
+        for (int i = 0; i < result.Balances.Count; i++)
+        {
+            json.WriteStartObject(result.Model.Balances[i].Name);
+            json.WriteNumberOrNull("imbalance"u8, result.Balances[i].Imbalance);
+            json.WriteNumberOrNull("z"u8, result.Balances[i].Z);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteOutliers(Utf8JsonWriter json, CycleResult result)
+    {
+        json.WriteStartArray("outliers"u8);
+        foreach (Outlier outlier in result.Outliers)
+        {
+            json.WriteStartObject();
+            json.WriteString("variable"u8, result.Model.Variables[outlier.Variable].Name);
+            json.WriteString("time"u8, outlier.Time.UtcDateTime);
+            json.WriteNumber("value"u8, outlier.Value);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteEliminated(Utf8JsonWriter json, CycleResult result)
+    {
+        if (result.Eliminated.Count == 0)
+        {
+            return;
+        }
+
+        json.WriteStartArray("eliminated"u8);
+        foreach (Suspicion suspicion in result.Eliminated)
+        {
+            json.WriteStartObject();
+            json.WriteStrings("suspects"u8, suspicion.Meters.Select(j => result.Model.Variables[j].Name));
+            json.WriteNumberOrNull("size"u8, suspicion.Size);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
+    }
+
+    private static void WriteAlarmMembers(Utf8JsonWriter json, Alarm alarm)
+    {
+        json.WriteString("id"u8, alarm.Id);
+        json.WriteString("kind"u8, alarm.Kind.Word());
+        json.WriteStrings("suspects"u8, alarm.Suspects);
+        json.WriteNumberOrNull("size"u8, alarm.Size);
+        json.WriteString("since"u8, alarm.Since.UtcDateTime);
+        json.WriteBoolean("acknowledged"u8, alarm.Acknowledged);
+        json.WriteString("message"u8, alarm.Message);
+    }
+}

@@ -1,0 +1,111 @@
+namespace Recond.Estimation.Solving;
+
+/// <summary>
+/// Decides how much of a step to take. It must lower the misfit plus a penalty times the equations' scaled residuals
+/// (Nocedal and Wright, Numerical Optimization, 18.3). A point outside an equation's domain counts as no better.
+/// </summary>
+internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, StepFinder finder)
+{
+    /// <summary>The share of the predicted gain that must come true. It is high enough to damp a zigzag.</summary>
+    private const double Sufficient = 0.1;
+    private const double ShortestLength = 1e-12;
+    private const double Rounding = 1e-14;
+
+    /// <summary>Of a variable's scale: a value that shrinks below this is zero.</summary>
+    private const double Vanishing = 1e-10;
+
+    private readonly double[] _residuals = new double[linearisation.Residuals.Length];
+    private readonly double[] _allowances = new double[linearisation.Residuals.Length];
+    private readonly double[] _corrected = new double[linearisation.Point.Length];
+    private double _penalty;
+
+    /// <summary>The scaled residuals at the point that the last search started from.</summary>
+    public double Infeasibility { get; private set; }
+
+    /// <summary>By how much the last search's step was expected to change the misfit.</summary>
+    public double PredictedChange { get; private set; }
+
+    public void Reset() => _penalty = 1;
+
+    /// <summary>Sets x to the linearisation's point plus a multiple of a step.</summary>
+    public void Take(ReadOnlySpan<double> step, double length, Span<double> x)
+    {
+        (double[] from, double[] scales, Bounds bounds) = (linearisation.Point, linearisation.Scaling.Variables, linearisation.Bounds);
+        for (int j = 0; j < x.Length; j++)
+        {
+            // A flow that has stopped must be exactly zero, or its temperature would seem to be observable.
+            double value = from[j] + (length * step[j]);
+            double size = Math.Abs(from[j]);
+            bool vanishes = Math.Abs(value) < Vanishing * double.MinNative(scales[j], double.MaxNative(size, 1));
+            x[j] = bounds.Clamp(j, vanishes && (Math.Abs(value) < size || size == 0) ? 0 : value);
+        }
+    }
+
+    /// <summary>Moves x along the step, and returns the share taken: 0 if none is an improvement.</summary>
+    /// <param name="reach">The share of the residuals that the step sets out to cancel.</param>
+    public double Search(ReadOnlySpan<double> step, double reach, Span<double> x, CancellationToken deadline)
+    {
+        for (int row = 0; row < _allowances.Length; row++)
+        {
+            _allowances[row] = Rounding * linearisation.Magnitude(row);
+        }
+
+        // The penalty is kept high enough that the step promises a gain, and eases off when it need not be.
+        (Infeasibility, PredictedChange) = (Scaled(linearisation.Residuals), misfit.PredictedChange(step));
+        double mended = reach * Infeasibility;
+        _penalty = Math.Max(Math.Max(1, _penalty / 2), mended > 0 ? 2 * PredictedChange / mended : 0);
+        double gain = Math.Max(0, (_penalty * mended) - PredictedChange);
+        double start = misfit.At(linearisation.Point, linearisation.Point) + (_penalty * Infeasibility);
+        start += Rounding * start;
+
+        for (double length = 1; length > ShortestLength; length /= 2)
+        {
+            double wanted = start - (Sufficient * length * gain);
+            if (Merit(step, length, x) <= wanted
+                || (length == 1 && reach == 1 && Correct(deadline) && Merit(_corrected, 1, x) <= wanted))
+            {
+                return length;
+            }
+        }
+
+        linearisation.Point.CopyTo(x);
+        return 0;
+    }
+
+    /// <summary>
+    /// A good step along curved equations leaves them, and would be refused for it. This finds the step again, now
+    /// knowing how far it strayed (Fletcher's second-order correction).
+    /// </summary>
+    private bool Correct(CancellationToken deadline)
+    {
+        if (linearisation.IsLinear || !double.IsFinite(Scaled(_residuals)))
+        {
+            return false;
+        }
+
+        for (int row = 0; row < _residuals.Length; row++)
+        {
+            _residuals[row] += linearisation.Residuals[row];
+        }
+
+        return finder.Find(misfit.Targets, _residuals, _corrected, deadline);
+    }
+
+    private double Merit(ReadOnlySpan<double> step, double length, Span<double> x)
+    {
+        Take(step, length, x);
+        linearisation.Evaluate(x, _residuals);
+        return misfit.At(x, linearisation.Point) + (_penalty * Scaled(_residuals));
+    }
+
+    private double Scaled(ReadOnlySpan<double> residuals)
+    {
+        double sum = 0;
+        for (int row = 0; row < residuals.Length; row++)
+        {
+            sum += Math.Max(0, Math.Abs(residuals[row]) - _allowances[row]) / linearisation.Scaling.Rows[row];
+        }
+
+        return sum;
+    }
+}

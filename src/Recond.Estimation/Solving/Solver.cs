@@ -1,0 +1,170 @@
+using Recond.Estimation.Methods;
+
+namespace Recond.Estimation.Solving;
+
+/// <summary>
+/// Minimises a misfit subject to a model's equations and bounds, by Gauss-Newton steps: each solves least squares on
+/// the linearised equations, and a line search keeps it honest. A linear model whose meters all have full weight is
+/// done after the first step.
+/// </summary>
+internal sealed class Solver
+{
+    public const int MostIterations = 200;
+
+    /// <summary>Of each variable's scale: a step below this is the last.</summary>
+    private const double SmallStep = 1e-6;
+
+    /// <summary>Of each equation's finest term.</summary>
+    private const double Tight = 1e-8;
+    private const double Loose = 1e-5;
+
+    /// <summary>
+    /// An iteration that can go no further, as at a corner of a table, is accepted if it expected to gain no more
+    /// than this: a move of half a standard deviation in all.
+    /// </summary>
+    private const double NegligibleGain = 0.125;
+
+    private const double LeastCaution = 1e-3;
+
+    private readonly LineSearch _search;
+    private readonly double[] _step;
+    private readonly double[] _partialResiduals;
+
+    public Solver(Linearisation linearisation)
+    {
+        (Linearisation, Misfit, Finder) = (linearisation, new Misfit(linearisation), new StepFinder(linearisation));
+        _search = new LineSearch(linearisation, Misfit, Finder);
+        (_step, _partialResiduals) = (new double[linearisation.Point.Length], new double[linearisation.Residuals.Length]);
+    }
+
+    public Linearisation Linearisation { get; }
+
+    public Misfit Misfit { get; }
+
+    public StepFinder Finder { get; }
+
+    /// <summary>Steps taken since this solver was made.</summary>
+    public long Iterations { get; private set; }
+
+    /// <summary>Moves x, which must lie within the bounds, to a minimum.</summary>
+    public SolveOutcome Minimise(Stage stage, Span<double> x, CancellationToken deadline)
+    {
+        Misfit.Use(stage);
+        _search.Reset();
+        (double caution, bool atPlainMinimum, int smallSteps) = (1, false, 0);
+        for (int iteration = 0; iteration < MostIterations; iteration++, Iterations++)
+        {
+            bool isPlain = Misfit.Approximate(x, caution);
+            if (isPlain && atPlainMinimum)
+            {
+                return SolveOutcome.Converged;
+            }
+
+            if (!Linearisation.MoveTo(x, Misfit.Meters, Misfit.Plain))
+            {
+                return SolveOutcome.OutsideDomain;
+            }
+
+            Finder.Projection.Weigh(Misfit.Weighted);
+            double reach = FindStep(Misfit.Targets, deadline);
+            if (deadline.IsCancellationRequested || reach == 0)
+            {
+                return deadline.IsCancellationRequested ? SolveOutcome.OutOfTime : SolveOutcome.BoundsConflict;
+            }
+
+            // The first step of a linear model is the one that closes the balances, and needs no checking.
+            if (Linearisation.IsLinear && iteration == 0)
+            {
+                _search.Take(_step, 1, x);
+                atPlainMinimum = isPlain && Finder.ActiveBounds.Count == 0;
+                continue;
+            }
+
+            atPlainMinimum = false;
+            smallSteps = IsSmall(length: 1) ? smallSteps + 1 : 0;
+            if (smallSteps > 0 && reach == 1 && Linearisation.AllHold(smallSteps < 5 ? Tight : Loose))
+            {
+                _search.Take(_step, 1, x);
+                return SolveOutcome.Converged;
+            }
+
+            double length = _search.Search(_step, reach, x, deadline);
+            if (length < 1 && (caution == 1 || isPlain) && IsSmall(length))
+            {
+                break;
+            }
+
+            caution = length == 1 ? Math.Max(caution / 10, LeastCaution) : length == 0 ? 1 : Math.Min(caution / length, 1);
+        }
+
+        return Math.Abs(_search.PredictedChange) <= NegligibleGain && Restore(x, deadline)
+            ? SolveOutcome.Converged
+            : SolveOutcome.NoConvergence;
+    }
+
+    /// <summary>
+    /// Far from a solution the linearised equations may not fit within the bounds though the real ones do. The step
+    /// then cancels only a share of the residuals, which is returned; 0 if no share will do.
+    /// </summary>
+    private double FindStep(ReadOnlySpan<double> targets, CancellationToken deadline)
+    {
+        const double leastReach = 1e-4;
+        if (Finder.Find(targets, Linearisation.Residuals, _step, deadline))
+        {
+            return 1;
+        }
+
+        for (double reach = 0.5; reach > leastReach && !Linearisation.IsLinear; reach /= 4)
+        {
+            for (int row = 0; row < _partialResiduals.Length; row++)
+            {
+                _partialResiduals[row] = reach * Linearisation.Residuals[row];
+            }
+
+            if (Finder.Find(targets, _partialResiduals, _step, deadline))
+            {
+                return reach;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>Closes the equations with the shortest steps, no longer asking for a better fit.</summary>
+    private bool Restore(Span<double> x, CancellationToken deadline)
+    {
+        const int mostSteps = 5;
+        Array.Clear(Misfit.Targets);
+        for (int k = 0; k <= mostSteps && Linearisation.MoveTo(x, Misfit.Meters, Misfit.Plain); k++)
+        {
+            if (Linearisation.AllHold(k < mostSteps ? Tight : Loose))
+            {
+                return true;
+            }
+
+            if (k == mostSteps || FindStep(Misfit.Targets, deadline) < 1 || Misfit.PredictedChange(_step) > NegligibleGain)
+            {
+                break;
+            }
+
+            _search.Take(_step, 1, x);
+        }
+
+        return false;
+    }
+
+    private bool IsSmall(double length)
+    {
+        const double rounding = 1e-13;
+        (double[] scales, double[] x, double[] targets) = (Linearisation.Scaling.Variables, Linearisation.Point, Misfit.Targets);
+        for (int j = 0; j < _step.Length; j++)
+        {
+            if (!(length * Math.Abs(_step[j]) <= (SmallStep * scales[j]) + (rounding * (Math.Abs(x[j]) + Math.Abs(targets[j])))))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+}
