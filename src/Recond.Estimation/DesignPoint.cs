@@ -49,14 +49,19 @@ public static class DesignPoint
         return assessment.Values.ToArray();
     }
 
-    /// <summary>Evidence of one reading for each meter; NaN for one that has none.</summary>
-    internal static Evidence ReadingsOf(UnitModel model, Func<int, double> reading)
+    /// <summary>A horizon in which each meter gives the same reading throughout; NaN for one that has none.</summary>
+    internal static Evidence ReadingsOf(UnitModel model, Func<int, double> reading, int depth = 1)
     {
-        var evidence = new Evidence(model, depth: 1);
+        var evidence = new Evidence(model, depth);
         for (int j = 0; j < model.Variables.Count; j++)
         {
             evidence.InUse[j] = model.Variables[j].IsMeasured;
             evidence.Samples[0, j] = evidence.InUse[j] ? reading(j) : double.NaN;
+        }
+
+        for (int row = 1; row < depth; row++)
+        {
+            evidence.Samples.Row(0).CopyTo(evidence.Samples.Row(row));
         }
 
         evidence.Locate(robust: false);

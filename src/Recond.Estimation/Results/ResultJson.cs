@@ -2,7 +2,6 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Unicode;
 using Recond.Estimation.Alarms;
-using Recond.Estimation.Reconciling;
 using Recond.Models;
 
 namespace Recond.Estimation.Results;
@@ -31,17 +30,22 @@ public static class ResultJson
         WriteGlobal(json, result.Global);
         WriteVariables(json, result);
         WriteBalances(json, result);
-        WriteOutliers(json, result);
-        WriteEliminated(json, result);
-        json.WriteStartArray("alarms"u8);
-        foreach (Alarm alarm in result.Alarms)
+        json.WriteObjects("outliers"u8, result.Outliers, outlier =>
         {
-            json.WriteStartObject();
-            WriteAlarmMembers(json, alarm);
-            json.WriteEndObject();
+            json.WriteString("variable"u8, model.Variables[outlier.Variable].Name);
+            json.WriteString("time"u8, outlier.Time.UtcDateTime);
+            json.WriteNumber("value"u8, outlier.Value);
+        });
+        if (result.Eliminated.Count > 0)
+        {
+            json.WriteObjects("eliminated"u8, result.Eliminated, suspicion =>
+            {
+                json.WriteStrings("suspects"u8, suspicion.Meters.Select(j => model.Variables[j].Name));
+                json.WriteNumberOrNull("size"u8, suspicion.Size);
+            });
         }
 
-        json.WriteEndArray();
+        json.WriteObjects("alarms"u8, result.Alarms, alarm => WriteAlarmMembers(json, alarm));
         json.WriteEndObject();
     }
 
@@ -67,30 +71,6 @@ public static class ResultJson
         json.WriteString("time"u8, happened.Time.UtcDateTime);
         WriteAlarmMembers(json, happened.Alarm);
         json.WriteEndObject();
-    }
-
-    public static void WriteNumberOrNull(this Utf8JsonWriter json, ReadOnlySpan<byte> name, double value)
-    {
-        if (double.IsFinite(value))
-        {
-            // Adding zero turns -0 into 0.
-            json.WriteNumber(name, value + 0.0);
-        }
-        else
-        {
-            json.WriteNull(name);
-        }
-    }
-
-    public static void WriteStrings(this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<string> values)
-    {
-        json.WriteStartArray(name);
-        foreach (string value in values)
-        {
-            json.WriteStringValue(value);
-        }
-
-        json.WriteEndArray();
     }
 
     private static void WriteGlobal(Utf8JsonWriter json, GlobalTest global)
@@ -134,40 +114,6 @@ public static class ResultJson
         }
 
         json.WriteEndObject();
-    }
-
-    private static void WriteOutliers(Utf8JsonWriter json, CycleResult result)
-    {
-        json.WriteStartArray("outliers"u8);
-        foreach (Outlier outlier in result.Outliers)
-        {
-            json.WriteStartObject();
-            json.WriteString("variable"u8, result.Model.Variables[outlier.Variable].Name);
-            json.WriteString("time"u8, outlier.Time.UtcDateTime);
-            json.WriteNumber("value"u8, outlier.Value);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-    }
-
-    private static void WriteEliminated(Utf8JsonWriter json, CycleResult result)
-    {
-        if (result.Eliminated.Count == 0)
-        {
-            return;
-        }
-
-        json.WriteStartArray("eliminated"u8);
-        foreach (Suspicion suspicion in result.Eliminated)
-        {
-            json.WriteStartObject();
-            json.WriteStrings("suspects"u8, suspicion.Meters.Select(j => result.Model.Variables[j].Name));
-            json.WriteNumberOrNull("size"u8, suspicion.Size);
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
     }
 
     private static void WriteAlarmMembers(Utf8JsonWriter json, Alarm alarm)

@@ -64,23 +64,10 @@ public sealed class Posterior(Projection projection)
     /// <summary>The variance of a weighted sum of reconciled values; NaN if the sum is unobservable.</summary>
     public double VarianceOf(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights)
     {
-        projection.Prepare();
-        _g.Clear();
-        for (int k = 0; k < variables.Length; k++)
-        {
-            _system.AddCombination(variables[k], weights[k], _g);
-        }
-
-        _g.Prune();
+        Combine(variables, weights);
         if (!_system.IsDetermined(_g))
         {
             return double.NaN;
-        }
-
-        _sg.Clear();
-        foreach (int j in _g.Indices)
-        {
-            projection.Covariance.AddColumn(j, _g[j], _sg);
         }
 
         _h.Clear();
@@ -91,12 +78,37 @@ public sealed class Posterior(Projection projection)
             _h.Add(_system.Columns, j, _sg[j]);
         }
 
+        // The same variance is a sum of squares, at the price of a full solve: the length of the projected S g.
         double after = before - projection.Factor.InverseForm(_h);
-        return after >= Cancelled * before ? after : VarianceAsSumOfSquares();
+        return after >= Cancelled * before ? after : projection.Covariance.Distance(ProjectCombination());
     }
 
-    /// <summary>Projects S g, which gives the reconciled covariance times g, and takes its length in the metric of S.</summary>
-    private double VarianceAsSumOfSquares()
+    /// <summary>The covariance of each reconciled value with that of an observable variable. The span is reused.</summary>
+    public ReadOnlySpan<double> CovariancesWith(int variable)
+    {
+        Combine([variable], [1]);
+        return ProjectCombination();
+    }
+
+    /// <summary>Finds g and S g for a weighted sum of variables.</summary>
+    private void Combine(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights)
+    {
+        projection.Prepare();
+        _g.Clear();
+        for (int k = 0; k < variables.Length; k++)
+        {
+            _system.AddCombination(variables[k], weights[k], _g);
+        }
+
+        _g.Prune();
+        _sg.Clear();
+        foreach (int j in _g.Indices)
+        {
+            projection.Covariance.AddColumn(j, _g[j], _sg);
+        }
+    }
+
+    private double[] ProjectCombination()
     {
         Array.Clear(_dense);
         foreach (int j in _sg.Indices)
@@ -104,9 +116,9 @@ public sealed class Posterior(Projection projection)
             _dense[j] = _sg[j];
         }
 
-        // The second pass removes what rounding left of the large part.
+        // The second pass removes what rounding left of the part that the balances take away.
         projection.Project(_dense, []);
         projection.Project(_dense, []);
-        return projection.Covariance.Distance(_dense);
+        return _dense;
     }
 }

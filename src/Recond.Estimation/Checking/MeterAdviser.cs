@@ -1,0 +1,68 @@
+using Recond.Estimation.Reconciling;
+using Recond.Estimation.Results;
+using Recond.Estimation.Solving;
+using Recond.Models;
+using Recond.Numerics.Projections;
+using Recond.Numerics.Sparse;
+
+namespace Recond.Estimation.Checking;
+
+/// <summary>
+/// Ranks the places for one more meter: first by the variables that it makes observable, then by the meters that it
+/// lets be checked, then by the variance that it removes. A second meter on a measured variable counts as a place.
+/// </summary>
+internal static class MeterAdviser
+{
+    private const int Shown = 3;
+
+    /// <summary>Each place tried costs a pass over the model. On a large one only the most promising are.</summary>
+    private const int Effort = 2_000_000;
+
+    public static List<MeterAdvice> Advise(Linearisation at, Assessment assessment)
+    {
+        UnitModel model = at.Model;
+        ReducedSystem system = at.System;
+        int[] places = [.. Enumerable.Range(0, model.FirstKpi)
+            .OrderBy(assessment.ClassOf)
+            .Take(Math.Max(Shown, Effort / (model.Equations.Unknowns + model.Equations.Columns.Length)))];
+
+        var trial = new ReducedSystem(system.Jacobian, system.Correlations);
+        var sum = new SparseSum(system.Variables);
+        return [.. places
+            .Select(j => system.IsDetermined(j)
+                ? new MeterAdvice(j, 0, MadeRedundant(j, system, sum), VarianceRemoved(j, model, assessment))
+                : new MeterAdvice(j, MadeObservable(j, at, trial), 0, 0))
+            .OrderByDescending(advice => (advice.MadeObservable, advice.MadeRedundant, (float)advice.VarianceRemoved))
+            .Take(Shown)];
+    }
+
+    private static int MadeObservable(int place, Linearisation at, ReducedSystem trial)
+    {
+        bool[] meters = at.System.Measured.ToArray();
+        meters[place] = true;
+        trial.Analyse(meters, at.Scaling.Variables);
+        return Enumerable.Range(0, at.Model.FirstKpi).Count(j => trial.IsDetermined(j) && !at.System.IsDetermined(j));
+    }
+
+    /// <summary>The new meter is checked against the combination that now gives its variable, and so checks those meters.</summary>
+    private static int MadeRedundant(int place, ReducedSystem system, SparseSum sum)
+    {
+        sum.Clear();
+        system.AddCombination(place, 1, sum);
+        return sum.Indices.ToArray().Count(j => !system.IsRedundant(j));
+    }
+
+    /// <summary>
+    /// A meter as good as its variable is now known halves that variable's variance, and lowers each other one by half
+    /// its squared correlation with it.
+    /// </summary>
+    private static double VarianceRemoved(int place, UnitModel model, Assessment assessment)
+    {
+        double[] covariances = assessment.Test.Posterior.CovariancesWith(place).ToArray();
+        return Enumerable.Range(0, model.FirstKpi)
+            .Where(j => assessment.ClassOf(j) != VariableClass.Unobservable)
+            .Average(j => covariances[j] / (assessment.Sigmas[j] * assessment.Sigmas[place]) is var correlation && Math.Abs(correlation) < 1.001
+                ? correlation * correlation / 2
+                : 0);
+    }
+}

@@ -1,0 +1,43 @@
+using System.CommandLine;
+using Recond.Connectors.Files;
+using Recond.Estimation;
+using Recond.Estimation.Cycles;
+using Recond.Estimation.Methods;
+using Recond.Models;
+using Recond.Models.Files;
+
+namespace Recond.Commands;
+
+/// <summary>The arguments that the commands which run a model on a file of readings have in common.</summary>
+internal sealed class ReadingsArguments
+{
+    private readonly Argument<string> _model = new("MODEL") { Description = "The model file" };
+    private readonly Argument<string> _readings = new("CSV") { Description = "A header of tags, an optional time column, and the readings" };
+    private readonly Option<string?> _method = new("--method") { Description = $"In place of the model's: {string.Join(", ", Method.Names)}" };
+    private readonly OutlierOptions _outliers = new();
+
+    public ReadingsArguments(Command command)
+    {
+        command.Arguments.Add(_model);
+        command.Arguments.Add(_readings);
+        command.Options.Add(_method);
+        _outliers.AddTo(command);
+    }
+
+    public static string MethodNamed(string name) =>
+        Method.Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new BadInputException(new Place("--method"), $"'{name}' is not known; {Spelling.Hint(name, Method.Names)}");
+
+    public UnitModel Model(ParseResult parsed)
+    {
+        UnitModel model = ModelLoader.Load(parsed.GetRequiredValue(_model));
+        return model with
+        {
+            Method = MethodNamed(parsed.GetValue(_method) ?? model.Method),
+            OutlierRule = _outliers.Rule(parsed) ?? model.OutlierRule,
+        };
+    }
+
+    public IEnumerable<Snapshot> Snapshots(ParseResult parsed, UnitModel model, Terminal terminal) =>
+        new ReadingsFile(parsed.GetRequiredValue(_readings), model, warning => terminal.Error.WriteLine($"warning: {warning}")).Read();
+}
