@@ -40,13 +40,12 @@ public sealed record UnitModel
     /// <summary>The nodes, then the equations: the first rows of <see cref="Equations"/>.</summary>
     public required IReadOnlyList<Balance> Balances { get; init; }
 
-    /// <summary>The inequalities: the last rows of <see cref="Equations"/>.</summary>
-    public required IReadOnlyList<Balance> Constraints { get; init; }
+    /// <summary>The last unknowns of <see cref="Equations"/>, and in the same order its last rows.</summary>
+    public required IReadOnlyList<Auxiliary> Auxiliaries { get; init; }
 
-    /// <summary>
-    /// What must be zero. Its unknowns are the variables, followed by each inequality's slack: the room that is
-    /// left in it, which may not be negative.
-    /// </summary>
+    public required IReadOnlyList<Corner> Corners { get; init; }
+
+    /// <summary>What must be zero. Its unknowns are the variables, followed by the auxiliaries.</summary>
     public required EquationSystem Equations { get; init; }
 
     /// <summary>The formulas of the last variables. They are worked out from a solution and never constrain it.</summary>
@@ -61,5 +60,5 @@ public sealed record UnitModel
     public int IndexOf(string variable) => _indexes.GetValueOrDefault(variable, -1);
 
     /// <summary>The node, equation or inequality behind a row of <see cref="Equations"/>.</summary>
-    public Balance Row(int row) => row < Balances.Count ? Balances[row] : Constraints[row - Balances.Count];
+    public Balance Row(int row) => row < Balances.Count ? Balances[row] : Auxiliaries[row - Balances.Count].Source;
 }

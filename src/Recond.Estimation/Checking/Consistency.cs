@@ -87,7 +87,7 @@ internal static class Consistency
             && estimator.Failure is { Suspects: [.., var last] } failure)
         {
             Place place = model.IndexOf(last) is var j and >= 0 ? model.Variables[j].Place
-                : model.Constraints.Concat(model.Balances).First(row => row.Name == last).Place;
+                : model.Auxiliaries.Select(auxiliary => auxiliary.Source).Concat(model.Balances).First(row => row.Name == last).Place;
             problems.Add(place, $"the model contradicts itself: {failure.Reason}; widen a bound or correct a balance");
         }
     }

@@ -15,14 +15,16 @@ internal sealed class Estimator
     private readonly Solver _solver;
     private readonly ColdStart? _coldStart;
     private readonly double[] _nominals;
+    private readonly double[] _warm;
+    private double _vettedMisfit;
 
     public Estimator(UnitModel model)
     {
         Linearisation = new Linearisation(model);
         _solver = new Solver(Linearisation);
         _coldStart = Linearisation.IsLinear ? null : new ColdStart(Linearisation);
-        _nominals = [.. model.Variables.Select(variable => variable.Nominal ?? double.NaN), .. model.Constraints.Select(_ => double.NaN)];
-        Values = new double[_nominals.Length];
+        _nominals = [.. model.Variables.Select(variable => variable.Nominal ?? double.NaN), .. model.Auxiliaries.Select(_ => double.NaN)];
+        (Values, _warm) = (new double[_nominals.Length], new double[_nominals.Length]);
     }
 
     /// <summary>At the solution, or as near it as makes no difference.</summary>
@@ -56,15 +58,45 @@ internal sealed class Estimator
         }
 
         IsSolved = IsSolved && Run(stages, deadline);
+        if (IsSolved && _solver.MisfitAt(Values) > (2 * _vettedMisfit) + meters.Count(true))
+        {
+            Vet(evidence, meters, stages, deadline);
+        }
+
         for (int attempt = 0; attempt < ColdAttempts && !IsSolved && (Failure is null || !deadline.IsCancellationRequested); attempt++)
         {
-            TakeKnownValues(evidence, meters, preferNominals: attempt == 1, unknown: double.NaN);
-            _coldStart.Complete(Values, attempt);
-            IsSolved = Run(stages, deadline);
+            IsSolved = RunCold(evidence, meters, stages, attempt, deadline);
+            _vettedMisfit = double.PositiveInfinity;
         }
 
         Failure = IsSolved ? null : Failure;
+        _vettedMisfit = IsSolved ? Math.Min(_vettedMisfit, _solver.MisfitAt(Values)) : 0;
         return IsSolved;
+    }
+
+    /// <summary>
+    /// A warm start can trap the solver, as when a stopped unit starts again and zero flow is still a stationary
+    /// point. So when the fit has become much worse than it was, a cold start gets its chance to do better.
+    /// </summary>
+    private void Vet(Evidence evidence, ReadOnlySpan<bool> meters, Stage[] stages, CancellationToken deadline)
+    {
+        double warmMisfit = _solver.MisfitAt(Values);
+        Values.CopyTo(_warm, 0);
+        if (!RunCold(evidence, meters, stages, attempt: 0, deadline) || _solver.MisfitAt(Values) > warmMisfit + 1e-6)
+        {
+            // Running again from a solution takes one step, and brings the linearisation back to it.
+            _warm.CopyTo(Values, 0);
+            IsSolved = Run(stages[^1..], deadline);
+        }
+
+        _vettedMisfit = warmMisfit;
+    }
+
+    private bool RunCold(Evidence evidence, ReadOnlySpan<bool> meters, Stage[] stages, int attempt, CancellationToken deadline)
+    {
+        TakeKnownValues(evidence, meters, preferNominals: attempt == 1, unknown: double.NaN);
+        _coldStart!.Complete(Values, attempt);
+        return Run(stages, deadline);
     }
 
     private void TakeKnownValues(Evidence evidence, ReadOnlySpan<bool> meters, bool preferNominals, double unknown)

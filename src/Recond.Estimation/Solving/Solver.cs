@@ -19,12 +19,15 @@ internal sealed class Solver
     private const double Loose = 1e-5;
 
     /// <summary>
-    /// An iteration that can go no further, as at a corner of a table, is accepted if it expected to gain no more
+    /// An iteration that can go no further, as in a flat valley, is accepted if it expected to gain no more
     /// than this: a move of half a standard deviation in all.
     /// </summary>
     private const double NegligibleGain = 0.125;
 
     private const double LeastCaution = 1e-3;
+
+    /// <summary>A step cut to this share, with a corner as near, has run into that corner.</summary>
+    private const double NearCorner = 0.02;
 
     private readonly LineSearch _search;
     private readonly double[] _step;
@@ -46,10 +49,27 @@ internal sealed class Solver
     /// <summary>Steps taken since this solver was made.</summary>
     public long Iterations { get; private set; }
 
+    /// <summary>The misfit at a solution that was just found.</summary>
+    public double MisfitAt(ReadOnlySpan<double> x) => Misfit.At(x, Linearisation.Point);
+
     /// <summary>Moves x, which must lie within the bounds, to a minimum.</summary>
     public SolveOutcome Minimise(Stage stage, Span<double> x, CancellationToken deadline)
     {
         Misfit.Use(stage);
+        SolveOutcome outcome = Descend(x, deadline);
+
+        // A corner that was held on the way may not be where the minimum is, so the descent gets a second chance.
+        if (Linearisation.Bounds.ReleaseCorners() && outcome == SolveOutcome.Converged)
+        {
+            outcome = Descend(x, deadline);
+            Linearisation.Bounds.ReleaseCorners();
+        }
+
+        return outcome;
+    }
+
+    private SolveOutcome Descend(Span<double> x, CancellationToken deadline)
+    {
         _search.Reset();
         (double caution, bool atPlainMinimum, int smallSteps) = (1, false, 0);
         for (int iteration = 0; iteration < MostIterations; iteration++, Iterations++)
@@ -89,6 +109,11 @@ internal sealed class Solver
             }
 
             double length = _search.Search(_step, reach, x, deadline);
+            if (length < NearCorner && Linearisation.Bounds.HoldCorners(Linearisation.Point, _step, NearCorner))
+            {
+                continue;
+            }
+
             if (length < 1 && (caution == 1 || isPlain) && IsSmall(length))
             {
                 break;

@@ -19,7 +19,7 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
         rows = outcome == SolveOutcome.OutsideDomain
             ? rows.Where(row => !double.IsFinite(at.Residuals[row] + at.Magnitude(row)))
             : WorstFirst(rows, at);
-        string[] equations = [.. rows.Take(MostNamed).Select(row => model.Row(row).Name)];
+        string[] equations = [.. rows.Select(row => model.Row(row).Name).Distinct().Take(MostNamed)];
         string names = Prose.List(equations);
         if (outcome == SolveOutcome.BoundsConflict)
         {
@@ -49,9 +49,9 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
     }
 
     private static string NameOf(int unknown, UnitModel model) =>
-        unknown < model.Variables.Count ? model.Variables[unknown].Name : model.Constraints[unknown - model.Variables.Count].Name;
+        unknown < model.Variables.Count ? model.Variables[unknown].Name : model.Auxiliaries[unknown - model.Variables.Count].Source.Name;
 
     private static string Describe(ActiveBound bound, UnitModel model) =>
-        (bound.Variable >= model.Variables.Count ? "the constraint " : bound.Side > 0 ? "the min of " : "the max of ")
+        (bound.Variable >= model.Variables.Count ? "the limit in " : bound.Side > 0 ? "the min of " : "the max of ")
         + NameOf(bound.Variable, model);
 }

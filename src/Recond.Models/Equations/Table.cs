@@ -4,6 +4,8 @@ namespace Recond.Models.Equations;
 /// <param name="xs">At least two, rising.</param>
 internal sealed class Table(double[] xs, double[] ys)
 {
+    public IReadOnlyList<double> Points => xs;
+
     public double ValueAt(double x)
     {
         int i = Segment(x);

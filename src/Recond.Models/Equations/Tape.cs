@@ -6,7 +6,7 @@ namespace Recond.Models.Equations;
 /// </summary>
 internal sealed class Tape(Instruction[] steps, Table[] tables)
 {
-    /// <summary>A root's slope at 0 is infinite. Taken just beside 0 it is steep, and a solver can climb out.</summary>
+    /// <summary>A root's slope at 0 is infinite. Taken just beside 0 it is a number, which gives a KPI a huge sigma.</summary>
     private const double BesideZero = 1e-24;
 
     /// <summary>Room for each step's value and for the derivative of the result by it.</summary>

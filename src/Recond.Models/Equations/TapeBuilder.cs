@@ -1,27 +1,16 @@
 namespace Recond.Models.Equations;
 
-/// <summary>Records the steps of one expression. Constants are folded, and a repeated part is computed once.</summary>
+/// <summary>Records the steps of expressions. Constants are folded, and a repeated part is computed once.</summary>
 internal sealed class TapeBuilder
 {
+    /// <summary>Here a load holds the variable's own index; <see cref="Build"/> gives it its position in the row.</summary>
     private readonly List<Instruction> _steps = [];
     private readonly Dictionary<Instruction, int> _known = [];
-    private readonly Dictionary<int, int> _loads = [];
-    private readonly List<int> _columns = [];
     private readonly List<Table> _tables = [];
-    private bool _isLinear = true;
 
     public int Constant(double value) => Record(new Instruction(Operation.Constant, Constant: value));
 
-    public int Load(int variable)
-    {
-        if (!_loads.TryGetValue(variable, out int step))
-        {
-            _loads[variable] = step = Record(new Instruction(Operation.Load, _columns.Count));
-            _columns.Add(variable);
-        }
-
-        return step;
-    }
+    public int Load(int variable) => Record(new Instruction(Operation.Load, variable));
 
     public int LookUp(Table table, int operand)
     {
@@ -35,58 +24,84 @@ internal sealed class TapeBuilder
             _tables.Add(table);
         }
 
-        _isLinear = false;
         return Record(new Instruction(Operation.LookUp, operand, _tables.IndexOf(table)));
     }
 
     /// <summary>For an operation with one operand, <paramref name="b"/> repeats it.</summary>
-    public int Apply(Operation operation, int a, int b)
+    public int Apply(Operation operation, int a, int b) => (operation, ValueOf(a), ValueOf(b)) switch
     {
-        (double? left, double? right) = (ValueOf(a), ValueOf(b));
-        switch (operation, left, right)
-        {
-            case (_, { } x, { } y):
-                return Constant(Tape.Apply(operation, x, y));
-            case (Operation.Power, _, 1):
-                return a;
-            case (Operation.Power, _, 2):
-                return Apply(Operation.Multiply, a, a);
-            case (Operation.Divide, _, 0):
-                return Constant(double.NaN);
-            case (Operation.Add or Operation.Subtract or Operation.Negate, _, _):
-            case (Operation.Multiply, not null, _) or (Operation.Multiply or Operation.Divide, _, not null):
-                return Record(new Instruction(operation, a, b));
-            default:
-                _isLinear = false;
-                return Record(new Instruction(operation, a, b));
-        }
-    }
+        (_, { } x, { } y) => Constant(Tape.Apply(operation, x, y)),
+        (Operation.Power, _, 1) => a,
+        (Operation.Power, _, 2) => Apply(Operation.Multiply, a, a),
+        (Operation.Divide, _, 0) => Constant(double.NaN),
+        _ => Record(new Instruction(operation, a, b)),
+    };
 
     /// <summary>A step's value if it does not depend on any variable.</summary>
     public double? ValueOf(int step) => _steps[step] is { Operation: Operation.Constant } known ? known.Constant : null;
 
+    /// <summary>A step's variable if it is nothing but one.</summary>
+    public int? VariableOf(int step) => _steps[step] is { Operation: Operation.Load } load ? load.A : null;
+
+    /// <summary>The formula of one step, made of the steps that lead to it.</summary>
     public Formula Build(int result)
     {
-        if (result != _steps.Count - 1)
+        int[] needed = StepsLeadingTo(result);
+        int Renumbered(int step) => Array.BinarySearch(needed, step);
+        List<int> columns = [];
+        var steps = new Instruction[needed.Length];
+        for (int k = 0; k < needed.Length; k++)
         {
-            // A tape's value is that of its last step.
-            int zero = Constant(0);
-            _steps.Add(new Instruction(Operation.Add, result, zero));
+            Instruction step = _steps[needed[k]];
+            steps[k] = step.Operation switch
+            {
+                Operation.Constant => step,
+                Operation.Load => step with { A = columns.Count },
+                Operation.LookUp => step with { A = Renumbered(step.A) },
+                _ => step with { A = Renumbered(step.A), B = Renumbered(step.B) },
+            };
+            if (step.Operation == Operation.Load)
+            {
+                columns.Add(step.A);
+            }
         }
 
-        var tape = new Tape([.. _steps], [.. _tables]);
-        double[] coefficients = new double[_columns.Count];
-        if (!_isLinear)
+        var tape = new Tape(steps, [.. _tables]);
+        double[] coefficients = new double[columns.Count];
+        if (!needed.All(IsLinear))
         {
-            return new Formula([.. _columns], coefficients, Constant: 0, tape);
+            return new Formula([.. columns], coefficients, Constant: 0, tape);
         }
 
         // A linear formula is its value and its gradient at the origin.
         double[] scratch = new double[tape.ScratchLength];
-        double constant = tape.Evaluate([0], new int[_columns.Count], scratch);
+        double constant = tape.Evaluate([0], new int[columns.Count], scratch);
         tape.Differentiate(scratch, coefficients);
-        return new Formula([.. _columns], coefficients, constant);
+        return new Formula([.. columns], coefficients, constant);
     }
+
+    private int[] StepsLeadingTo(int result)
+    {
+        HashSet<int> needed = [];
+        var open = new Stack<int>([result]);
+        while (open.TryPop(out int index))
+        {
+            if (needed.Add(index) && _steps[index] is { Operation: not (Operation.Constant or Operation.Load) } step)
+            {
+                open.Push(step.A);
+                open.Push(step.Operation == Operation.LookUp ? step.A : step.B);
+            }
+        }
+
+        return [.. needed.Order()];
+    }
+
+    private bool IsLinear(int index) => _steps[index] switch
+    {
+        { Operation: Operation.Multiply } step => ValueOf(step.A) is not null || ValueOf(step.B) is not null,
+        { Operation: Operation.Divide } step => ValueOf(step.B) is not null,
+        var step => step.Operation is Operation.Constant or Operation.Load or Operation.Add or Operation.Subtract or Operation.Negate,
+    };
 
     private int Record(Instruction step)
     {

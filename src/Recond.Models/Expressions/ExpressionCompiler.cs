@@ -17,6 +17,7 @@ internal sealed class ExpressionCompiler(Scope scope)
 
     private readonly List<string> _calls = [];
     private TapeBuilder _tape = new();
+    private Lifting? _lifting;
     private int _stepsLeft;
     private int _modelStepsLeft = MostStepsPerModel;
     private int _depth;
@@ -37,13 +38,22 @@ internal sealed class ExpressionCompiler(Scope scope)
         }
     }
 
-    /// <summary>The formula <c>left - right + sign * x[slack]</c>, whose last term turns an inequality into an equation.</summary>
-    public Formula? Compile(Relation relation, Setting source, int slack) => Compile(source, () =>
+    /// <summary>The formula left - right. An inequality also adds its slack to the lifting's unknowns.</summary>
+    public Formula? Compile(Relation relation, Setting source, Lifting lifting, Balance row) => Compile(source, () =>
     {
+        _lifting = lifting;
+        lifting.Begin(_tape, row);
         var frame = new Frame(source, []);
-        int difference = _tape.Apply(Operation.Subtract, Emit(relation.Left, frame), Emit(relation.Right, frame));
-        return relation.Comparison == Comparison.Equal ? difference : _tape.Apply(
-            relation.Comparison == Comparison.AtMost ? Operation.Add : Operation.Subtract, difference, _tape.Load(slack));
+        (int left, int right) = (Emit(relation.Left, frame), Emit(relation.Right, frame));
+        int difference = relation.Comparison == Comparison.AtMost
+            ? _tape.Apply(Operation.Subtract, right, left)
+            : _tape.Apply(Operation.Subtract, left, right);
+        if (relation.Comparison != Comparison.Equal && !_failed)
+        {
+            lifting.RequireNotNegative(difference);
+        }
+
+        return difference;
     });
 
     /// <summary>The formula of a named definition or function. A function's parameters get negative columns.</summary>
@@ -61,7 +71,7 @@ internal sealed class ExpressionCompiler(Scope scope)
             return null;
         }
 
-        (_tape, _stepsLeft, _depth, _failed) = (new TapeBuilder(), MostStepsPerFormula, 0, false);
+        (_tape, _lifting, _stepsLeft, _depth, _failed) = (new TapeBuilder(), null, MostStepsPerFormula, 0, false);
         _calls.Clear();
         try
         {
@@ -111,7 +121,7 @@ internal sealed class ExpressionCompiler(Scope scope)
                 '/' => Operation.Divide,
                 _ => Operation.Power,
             };
-            result = Finite(_tape.Apply(operation, result, Emit(operand, frame)), operand, frame);
+            result = Finite(Apply(operation, result, Emit(operand, frame)), operand, frame);
         }
 
         return result;
@@ -134,10 +144,10 @@ internal sealed class ExpressionCompiler(Scope scope)
         return (scope[name], arguments.Length) switch
         {
             (Symbol.BuiltIn { Operation: Operation.Min or Operation.Max } pick, >= 2) =>
-                arguments.Aggregate((a, b) => _tape.Apply(pick.Operation, a, b)),
+                arguments.Aggregate((a, b) => Apply(pick.Operation, a, b)),
             (Symbol.BuiltIn { Operation: Operation.Min or Operation.Max }, _) => Refuse("takes two or more arguments"),
             (Symbol.BuiltIn builtIn, 1) => Unary(builtIn.Operation, arguments[0]),
-            (Symbol.Lookup lookup, 1) => lookup.Table is { } table ? _tape.LookUp(table, arguments[0]) : Fail(),
+            (Symbol.Lookup lookup, 1) => lookup.Table is { } table ? LookUp(table, arguments[0]) : Fail(),
             (Symbol.BuiltIn or Symbol.Lookup, _) => Refuse("takes one argument"),
             (Symbol.Function function, var count) when count == function.Parameters.Count =>
                 Expand(name, function.Body, new Frame(function.Source, Bind(function, k => arguments[k])), frame.Source, call.Offset),
@@ -169,7 +179,13 @@ internal sealed class ExpressionCompiler(Scope scope)
         return result;
     }
 
-    private int Unary(Operation operation, int operand) => _tape.Apply(operation, operand, operand);
+    private int Unary(Operation operation, int operand) => Apply(operation, operand, operand);
+
+    private int Apply(Operation operation, int a, int b) =>
+        _lifting is null || _failed ? _tape.Apply(operation, a, b) : _lifting.Apply(operation, a, b);
+
+    private int LookUp(Table table, int operand) =>
+        _lifting is null || _failed ? _tape.LookUp(table, operand) : _lifting.LookUp(table, operand);
 
     private int Finite(int step, Syntax syntax, Frame frame) => _tape.ValueOf(step) is { } value && !double.IsFinite(value)
         ? Fail(frame.Source, syntax.Offset, "this has no finite value; look for a division by 0, or a root or logarithm below 0")

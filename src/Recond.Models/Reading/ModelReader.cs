@@ -65,7 +65,7 @@ public sealed class ModelReader
 
         List<Node> nodes = [];
         List<(Balance Name, Formula Formula)> balances = [];
-        List<(Balance Name, Formula Formula)> constraints = [];
+        var lifting = new Lifting(_variables.Count);
         foreach (Setting entry in keys["nodes"]?.Entries() ?? [])
         {
             nodes.Add(NodeReader.Read(entry, _scope, _variables));
@@ -75,13 +75,13 @@ public sealed class ModelReader
         foreach (Setting entry in (keys["equations"]?.Entries() ?? []).Concat(keys["constraints"]?.Entries() ?? []))
         {
             Balance row = NameRow(entry);
-            if (ReadRelation(entry, slack: _variables.Count + constraints.Count) is ({ } formula, var comparison))
+            if (ReadEquation(entry, row, lifting) is { } formula)
             {
-                (comparison == Comparison.Equal ? balances : constraints).Add((row, formula));
+                balances.Add((row, formula));
             }
         }
 
-        int unknowns = _variables.Count + constraints.Count;
+        int unknowns = _variables.Count + lifting.Auxiliaries.Count;
         return new UnitModel
         {
             Name = name ?? "",
@@ -94,8 +94,10 @@ public sealed class ModelReader
             Variables = _variables,
             Nodes = nodes,
             Balances = [.. balances.Select(row => row.Name)],
-            Constraints = [.. constraints.Select(row => row.Name)],
-            Equations = new EquationSystem([.. balances.Concat(constraints).Select(row => row.Formula)], unknowns),
+            Auxiliaries = [.. lifting.Auxiliaries.Select(auxiliary => auxiliary.Unknown)],
+            Corners = lifting.Corners,
+            Equations = new EquationSystem(
+                [.. balances.Select(row => row.Formula), .. lifting.Auxiliaries.Select(auxiliary => auxiliary.Row)], unknowns),
             Kpis = new EquationSystem([.. kpis.Select(kpi => kpi.Formula)], unknowns),
             Correlations = CorrelationReader.Read(keys["correlations"], _scope, _variables),
         };
@@ -123,21 +125,18 @@ public sealed class ModelReader
         }
     }
 
-    private (Formula? Formula, Comparison Comparison) ReadRelation(Setting entry, int slack)
+    /// <summary>Null for a mistake, and for an inequality, whose row is its slack's.</summary>
+    private Formula? ReadEquation(Setting entry, Balance row, Lifting lifting)
     {
-        if (ExpressionCompiler.Parse(entry, ExpressionParser.ParseRelation) is not { } relation)
-        {
-            return default;
-        }
-
-        Formula? formula = _compiler.Compile(relation, entry, slack);
-        if (formula?.Columns.All(column => column == slack) == true)
+        Relation? relation = ExpressionCompiler.Parse(entry, ExpressionParser.ParseRelation);
+        Formula? formula = relation is null ? null : _compiler.Compile(relation, entry, lifting, row);
+        if (formula is { Columns: [] })
         {
             entry.Reject("it holds no variable, so it says nothing about the plant; correct or remove it");
-            return default;
+            return null;
         }
 
-        return (formula, relation.Comparison);
+        return relation?.Comparison == Comparison.Equal ? formula : null;
     }
 
     private Balance NameRow(Setting entry)

@@ -1,0 +1,78 @@
+namespace Recond.Models.Equations;
+
+/// <summary>
+/// Gives the awkward parts of equations unknowns of their own. A root's slope is infinite at zero flow and it has no
+/// value below, so sqrt(a) becomes s with s² = a and s &gt;= 0, which is smooth everywhere. And whatever goes into a
+/// table, abs, min or max becomes an unknown, so that the solver can hold it on a corner.
+/// </summary>
+/// <param name="declared">The number of variables, after which the new unknowns are numbered.</param>
+internal sealed class Lifting(int declared)
+{
+    private readonly Dictionary<(int Step, double Exponent), int> _lifted = [];
+    private TapeBuilder _tape = null!;
+    private Balance _source = null!;
+
+    public List<(Auxiliary Unknown, Formula Row)> Auxiliaries { get; } = [];
+
+    public List<Corner> Corners { get; } = [];
+
+    public void Begin(TapeBuilder tape, Balance source)
+    {
+        (_tape, _source) = (tape, source);
+        _lifted.Clear();
+    }
+
+    /// <summary>Turns "this step is not negative" into an equation with a slack.</summary>
+    public void RequireNotNegative(int step) => Define(step, exponent: 1, min: 0);
+
+    public int Apply(Operation operation, int a, int b)
+    {
+        switch (operation, _tape.ValueOf(a), _tape.ValueOf(b))
+        {
+            case (Operation.Sqrt, null, _):
+                return Define(a, exponent: 2, min: 0);
+            case (Operation.Power, null, > 0 and < 1 and var power):
+                return Define(a, 1 / power, min: 0);
+            case (Operation.Power, null, > 1 and var power) when !double.IsInteger(power):
+                return _tape.Apply(operation, Define(a, exponent: 1, min: 0), b);
+            case (Operation.Abs, null, _):
+                a = WithCorners(a, [0]);
+                return _tape.Apply(operation, a, a);
+            case (Operation.Min or Operation.Max, null, { } limit):
+                return _tape.Apply(operation, WithCorners(a, [limit]), b);
+            case (Operation.Min or Operation.Max, not null, null):
+                return Apply(operation, b, a);
+            case (Operation.Min or Operation.Max, null, null):
+                return _tape.Apply(Operation.Add, b, Apply(operation, _tape.Apply(Operation.Subtract, a, b), _tape.Constant(0)));
+            default:
+                return _tape.Apply(operation, a, b);
+        }
+    }
+
+    public int LookUp(Table table, int operand) =>
+        _tape.LookUp(table, _tape.ValueOf(operand) is null ? WithCorners(operand, table.Points) : operand);
+
+    private int WithCorners(int step, IReadOnlyList<double> points)
+    {
+        step = _tape.VariableOf(step) is null ? Define(step, exponent: 1, min: double.NegativeInfinity) : step;
+        Corners.Add(new Corner(_tape.VariableOf(step)!.Value, points));
+        return step;
+    }
+
+    /// <summary>A new unknown s, with the equation s^exponent = step.</summary>
+    private int Define(int step, double exponent, double min)
+    {
+        if (!_lifted.TryGetValue((step, exponent), out int index))
+        {
+            _lifted[(step, exponent)] = index = Auxiliaries.Count;
+            int power = _tape.Apply(Operation.Power, _tape.Load(declared + index), _tape.Constant(exponent));
+            Auxiliaries.Add((new Auxiliary(_source, min), _tape.Build(_tape.Apply(Operation.Subtract, step, power))));
+        }
+        else if (min > Auxiliaries[index].Unknown.Min)
+        {
+            Auxiliaries[index] = (new Auxiliary(_source, min), Auxiliaries[index].Row);
+        }
+
+        return _tape.Load(declared + index);
+    }
+}
