@@ -1,0 +1,36 @@
+using BenchmarkDotNet.Attributes;
+using Recond.Estimation;
+using Recond.Estimation.Cycles;
+using Recond.Estimation.Results;
+using Recond.Models;
+using Recond.Testing;
+
+namespace Recond.Benchmarks;
+
+/// <summary>A whole cycle as the daemon runs it: values, uncertainties, tests, alarms and the result.</summary>
+public class CycleBenchmarks
+{
+    private Readings _readings = null!;
+    private Unit _unit = null!;
+
+    [Params("steam, 28 streams", "10,000 streams", "10,000, 1 % dropouts", "drums, 1600 eqs.")]
+    public string Plant { get; set; } = "";
+
+    [GlobalSetup]
+    public void Setup()
+    {
+        UnitModel model = Plant[..5] switch
+        {
+            "steam" => ModelLoader.Load(Repository.PathTo("config", "steam", "model.yaml")),
+            "drums" => ModelLoader.Parse(GeneratedPlants.Drums(10, 20), Plant),
+            _ => ModelLoader.Parse(GeneratedPlants.Network(10_000), Plant),
+        };
+        _readings = new Readings(model, 211, dropouts: Plant.Contains("dropouts", StringComparison.Ordinal) ? 0.01 : 0);
+        _unit = new Unit(model);
+    }
+
+    [Benchmark]
+    public CycleResult Cycle() => _unit.Step(_readings.Next()) is { Status: not UnitStatus.Failed } result
+        ? result
+        : throw new InvalidOperationException("A cycle failed, so its time says nothing.");
+}
