@@ -1,0 +1,11 @@
+using System.Threading.Channels;
+
+namespace Recond.Connectors;
+
+/// <summary>A connection that delivers readings.</summary>
+public interface IReadingSource : IConnection
+{
+    /// <summary>Asks for tags, before the connection runs. The source never waits for room in the channel.</summary>
+    /// <param name="address">Where the tags are, in the protocol's terms; see <see cref="TagAddress"/>.</param>
+    void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings);
+}

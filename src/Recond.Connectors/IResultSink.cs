@@ -1,0 +1,16 @@
+using Recond.Estimation.Results;
+using Recond.Models;
+
+namespace Recond.Connectors;
+
+/// <summary>Takes the results of cycles. Different units call it at the same time, and it makes none wait.</summary>
+public interface IResultSink
+{
+    /// <summary>
+    /// Whether it can take more alarm events of this unit. Events may not be dropped and queues must end somewhere,
+    /// so a unit that gets a no skips its cycles, and thereby makes no events, until it gets a yes.
+    /// </summary>
+    bool HasRoomFor(UnitModel unit) => true;
+
+    void Publish(CycleResult result);
+}

@@ -1,0 +1,4 @@
+namespace Recond.Connectors;
+
+/// <summary>A connection could not be made or was lost. The message is fit for a log as it stands.</summary>
+public sealed class LinkException(string message, Exception? cause = null) : IOException(message, cause);

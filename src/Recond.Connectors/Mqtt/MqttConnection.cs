@@ -1,0 +1,105 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
+using MQTTnet;
+using Recond.Models;
+
+namespace Recond.Connectors.Mqtt;
+
+/// <summary>A site's connection to one broker: readings in and, if asked for, results out.</summary>
+public sealed partial class MqttConnection(MqttSettings settings, TimeProvider time, ILogger log) : IReadingSource
+{
+    private static readonly TimeSpan LongestFarewell = TimeSpan.FromSeconds(5);
+
+    private readonly ReadingRouter _router = new(time, log);
+    private readonly ILogger _log = log;
+    private ResultPublisher? _publisher;
+    private volatile MqttSession? _session;
+
+    public Link Link { get; } = new();
+
+    /// <summary>Readings that were unreadable, or that their sender marked bad.</summary>
+    public long BadReadings => _router.Bad.Total;
+
+    public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
+        _router.Add(address, tags, readings);
+
+    /// <summary>Makes this the connection that the units' results leave by. Call it before it runs.</summary>
+    public IResultSink PublishResults(string prefix, IEnumerable<UnitModel> units) =>
+        _publisher = new ResultPublisher(prefix, units, time, _log);
+
+    /// <summary>Sends a message at QoS 0 if the link is up. If it is not, the message is gone.</summary>
+    public async Task SendAsync(string topic, byte[] payload, CancellationToken cancellation)
+    {
+        try
+        {
+            if (_session is { } session)
+            {
+                await session.PublishAsync(new() { Topic = topic, PayloadSegment = payload }, cancellation);
+            }
+        }
+        catch (LinkException)
+        {
+            // The supervisor sees the same break, and reports it.
+        }
+    }
+
+    public async Task RunAsync(CancellationToken stopping)
+    {
+        int seed = settings.ClientId.Aggregate(0, (hash, letter) => unchecked((hash * 31) + letter));
+        await new Supervisor(settings.Address.ToString(), seed, time, _log).RunAsync(
+            token => MqttSession.OpenAsync(settings, _publisher?.Will, time, token), ServeAsync, stopping);
+        _publisher?.ReportUnsent();
+    }
+
+    private async Task ServeAsync(MqttSession session, CancellationToken stopping)
+    {
+        _session = session;
+        long number = Link.MarkUp();
+        session.OnMessage(message => Receive(message, number));
+
+        // Cancelling a write closes the socket, so a stop lets the work finish, and cuts it off only if it cannot.
+        using var abort = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
+        using CancellationTokenRegistration farewell = stopping.Register(() => abort.CancelAfter(LongestFarewell));
+        Task[] duties = [session.WatchAsync(abort.Token), WorkAsync(session, stopping, abort.Token)];
+        try
+        {
+            await await Task.WhenAny(duties);
+            await session.CloseAsync(abort.Token);
+        }
+        finally
+        {
+            _session = null;
+            Link.MarkDown();
+            await abort.CancelAsync();
+            await Task.WhenAll(duties).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task WorkAsync(MqttSession session, CancellationToken stopping, CancellationToken abort)
+    {
+        List<string> refused =
+            await session.SubscribeAsync([.. _router.Topics, .. _publisher?.AlarmFilters ?? []], abort);
+        if (refused.Count > 0)
+        {
+            LogRefused(refused.Count, refused[0]);
+        }
+
+        if (_publisher is not null)
+        {
+            await _publisher.RunAsync(session, stopping, abort);
+            return;
+        }
+
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stopping, abort);
+        await Task.Delay(Timeout.Infinite, either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private void Receive(MqttApplicationMessage message, long session)
+    {
+        _router.Route(message, session);
+        _publisher?.Notice(message);
+    }
+
+    [LoggerMessage(4, LogLevel.Error, "The broker refused {Count} topic(s), such as {Topic}; check its access list.")]
+    private partial void LogRefused(int count, string topic);
+}

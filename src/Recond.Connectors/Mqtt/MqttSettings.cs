@@ -1,0 +1,35 @@
+using System.Net;
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using System.Text;
+
+namespace Recond.Connectors.Mqtt;
+
+/// <summary>How to reach one broker, and who to be there.</summary>
+public sealed record MqttSettings(BrokerAddress Address, string ClientId)
+{
+    /// <summary>MQTT 5 if true, else 3.1.1.</summary>
+    public bool UsesVersion5 { get; init; } = true;
+
+    public NetworkCredential? Login { get; init; }
+
+    /// <summary>The only authorities to trust; null for those of the system.</summary>
+    public X509Certificate2Collection? Authorities { get; init; }
+
+    public X509Certificate2? ClientCertificate { get; init; }
+
+    public X509RevocationMode Revocation { get; init; } = X509RevocationMode.Online;
+
+    /// <summary>Whether this process is to be the broker as well.</summary>
+    public bool IsEmbedded { get; init; }
+
+    /// <summary>
+    /// An id that is the same for the same traits on this machine, and otherwise differs. It has the 23 letters and
+    /// digits that every broker must accept.
+    /// </summary>
+    public static string ClientIdFor(params IEnumerable<string> traits)
+    {
+        byte[] hash = SHA256.HashData(Encoding.UTF8.GetBytes(string.Join('\n', [Environment.MachineName, .. traits])));
+        return "recond" + Convert.ToHexStringLower(hash)[..17];
+    }
+}

@@ -1,0 +1,94 @@
+using Microsoft.Extensions.Logging;
+using Polly;
+using Polly.Retry;
+
+namespace Recond.Connectors;
+
+/// <summary>The one owner of a connection's life: open a session, serve it until it breaks, and begin again.</summary>
+internal sealed partial class Supervisor
+{
+    public static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(2);
+
+    private static readonly TimeSpan FirstPause = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan Reminder = TimeSpan.FromMinutes(1);
+
+    private readonly string _peer;
+    private readonly TimeProvider _time;
+    private readonly ILogger _log;
+    private readonly ResiliencePipeline _retry;
+    private (string Cause, long Timestamp)? _logged;
+
+    /// <param name="seed">Of the jitter; it should differ between daemons, so that they do not return as one.</param>
+    public Supervisor(string peer, int seed, TimeProvider time, ILogger log)
+    {
+        (_peer, _time, _log) = (peer, time, log);
+        _retry = new ResiliencePipelineBuilder { TimeProvider = time }
+            .AddRetry(new RetryStrategyOptions
+            {
+                ShouldHandle = new PredicateBuilder().Handle<LinkException>(),
+                MaxRetryAttempts = int.MaxValue,
+                BackoffType = DelayBackoffType.Exponential,
+                Delay = FirstPause,
+                MaxDelay = LongestPause,
+                UseJitter = true,
+                Randomizer = new Random(seed).NextDouble,
+                OnRetry = attempt => ReportAsync(attempt.Outcome.Exception!.Message),
+            })
+            .Build();
+    }
+
+    /// <summary>Runs until stopped. Both delegates tell of trouble with a <see cref="LinkException"/>.</summary>
+    public async Task RunAsync<TSession>(
+        Func<CancellationToken, ValueTask<TSession>> open,
+        Func<TSession, CancellationToken, Task> serve,
+        CancellationToken stop)
+        where TSession : IDisposable
+    {
+        try
+        {
+            while (!stop.IsCancellationRequested)
+            {
+                long opened = 0;
+                try
+                {
+                    using TSession session = await _retry.ExecuteAsync(open, stop);
+                    (opened, _logged) = (_time.GetTimestamp(), null);
+                    LogConnected(_peer);
+                    await serve(session, stop);
+                }
+                catch (LinkException e)
+                {
+                    LogLost(_peer, e.Message);
+
+                    // A peer that lets us in only to throw us out must not be hammered.
+                    bool wasBrief = _time.GetElapsedTime(opened) < LongestPause;
+                    await Task.Delay(wasBrief ? LongestPause : FirstPause, _time, stop);
+                }
+            }
+        }
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
+        {
+            // Stopped between sessions: there is nobody to take leave of.
+        }
+    }
+
+    private ValueTask ReportAsync(string cause)
+    {
+        if (_logged is not { } last || last.Cause != cause || _time.GetElapsedTime(last.Timestamp) >= Reminder)
+        {
+            _logged = (cause, _time.GetTimestamp());
+            LogUnreachable(_peer, cause);
+        }
+
+        return ValueTask.CompletedTask;
+    }
+
+    [LoggerMessage(1, LogLevel.Information, "Connected to {Peer}.")]
+    private partial void LogConnected(string peer);
+
+    [LoggerMessage(2, LogLevel.Warning, "Cannot connect to {Peer}, and will keep trying: {Cause}.")]
+    private partial void LogUnreachable(string peer, string cause);
+
+    [LoggerMessage(3, LogLevel.Warning, "Lost {Peer}: {Cause}.")]
+    private partial void LogLost(string peer, string cause);
+}

@@ -1,0 +1,4 @@
+namespace Recond.Connectors;
+
+/// <summary>Ties a tag of the control system to a variable, given by its index in the unit's model.</summary>
+public readonly record struct TagBinding(string Tag, int Variable);
