@@ -1,0 +1,14 @@
+using Recond.Connectors;
+
+namespace Recond.Sites;
+
+/// <summary>Some tags of a unit that come over one connection.</summary>
+/// <param name="Address">Where they are on that connection; see <see cref="TagAddress"/>.</param>
+/// <param name="StaleAfter">The age at which a reading no longer stands.</param>
+/// <param name="ByException">Whether the tags report only changes, so that silence means "as before".</param>
+internal sealed record Input(
+    string Connection, string Address, IReadOnlyList<TagBinding> Tags, TimeSpan StaleAfter, bool ByException = false)
+{
+    public static TimeSpan DefaultStaleAfter(TimeSpan cycle) =>
+        TimeSpan.FromSeconds(Math.Max(2, 5 * cycle.TotalSeconds));
+}

@@ -1,0 +1,136 @@
+using Recond.Connectors;
+using Recond.Connectors.Mqtt;
+using Recond.Models;
+using Recond.Models.Files;
+
+namespace Recond.Sites;
+
+/// <summary>Reads one unit's <c>inputs</c>, and sees that each meter is in exactly one of them.</summary>
+/// <param name="model">Null if it could not be loaded; then only what does not depend on it is checked.</param>
+internal sealed class InputsReader(SiteText text, IReadOnlyCollection<string> connections, UnitModel? model)
+{
+    private const int MostListed = 10;
+
+    private static readonly TimeSpan LongestStaleAfter = TimeSpan.FromDays(30);
+
+    private readonly Dictionary<int, long> _lineOfClaim = [];
+
+    private IReadOnlyList<Variable> Variables => model?.Variables ?? [];
+
+    public List<Input> Read(Setting list)
+    {
+        List<Input> inputs = [];
+        Setting? catchAll = null;
+
+        // The input without `variables` takes what the others leave, so it comes last.
+        foreach ((Setting item, Section input) in list.Items()
+            .Select(item => (item, input: item.Section("from", "topic", "variables", "stale-after", "by-exception")))
+            .OrderBy(entry => entry.input["variables"] is null))
+        {
+            int[] variables = [];
+            if (input["variables"] is { } named)
+            {
+                variables = [.. named.Items().Select(Claim).OfType<int>()];
+            }
+            else if (catchAll is null)
+            {
+                (catchAll, variables) = (item, Unclaimed());
+            }
+            else
+            {
+                item.Reject($"the input on line {catchAll.Place.Line} takes all other variables already; "
+                    + "say which come from here, as in 'variables: [feed, steam]'");
+            }
+
+            if (ReadInput(input, variables) is { } read)
+            {
+                inputs.Add(read);
+            }
+        }
+
+        if (catchAll is null && Unclaimed() is [_, ..] uncovered)
+        {
+            string names = string.Join(", ", uncovered.Take(MostListed).Select(i => Variables[i].Name));
+            string more = uncovered.Length > MostListed ? $" and {uncovered.Length - MostListed} more" : "";
+            list.Reject($"no input covers the measured {names}{more}; list them, or add an input without 'variables'");
+        }
+
+        return inputs;
+    }
+
+    private Input? ReadInput(Section input, int[] variables)
+    {
+        TagBinding[] tags = [.. variables.Select(i => new TagBinding(Variables[i].Tag, i))];
+        TimeSpan cycle = model?.Cycle ?? TimeSpan.Zero;
+        string? connection = text.ReadConnection(input.Require("from", "broker"), connections);
+        string? topic = ReadTopic(input.Require("topic", "\"plant/{tag}\""), tags);
+        TimeSpan staleAfter =
+            input["stale-after"]?.Duration(cycle, LongestStaleAfter) ?? Input.DefaultStaleAfter(cycle);
+        bool byException = input["by-exception"]?.Flag() ?? false;
+        return connection is null || topic is null ? null : new Input(connection, topic, tags, staleAfter, byException);
+    }
+
+    private string? ReadTopic(Setting? setting, TagBinding[] tags)
+    {
+        if (text.Read(setting) is not { } topic)
+        {
+            return null;
+        }
+
+        if (Topics.Fault(topic) is { } fault)
+        {
+            setting!.Reject($"this is not a topic, as {fault}; write it in full, with {{tag}} where the tag goes");
+        }
+        else if (TagAddress.Of("", topic).AsSpan().ContainsAny('{', '}'))
+        {
+            setting!.Reject("the only placeholder is {tag}; check its spelling");
+        }
+        else
+        {
+            foreach (string tag in tags.Select(binding => binding.Tag))
+            {
+                if (Topics.Fault(TagAddress.Of(tag, topic)) is { } tagFault)
+                {
+                    setting!.Reject($"the tag '{tag}' cannot stand in a topic, as {tagFault}; change the variable's "
+                        + "'tag', or send it in an object of tags on a topic without {tag}");
+                }
+            }
+        }
+
+        return topic;
+    }
+
+    private int? Claim(Setting item)
+    {
+        if (item.Text() is not { } name || model is null)
+        {
+            return null;
+        }
+
+        int index = model.IndexOf(name);
+        if (index < 0)
+        {
+            string hint = Variables.FirstOrDefault(variable => variable.Tag == name) is { } tagged
+                ? $"that is a tag, so write its variable '{tagged.Name}'"
+                : Spelling.Hint(name, [.. Variables.Select(variable => variable.Name)]);
+            item.Reject($"unknown variable '{name}'; {hint}");
+        }
+        else if (!Variables[index].IsMeasured)
+        {
+            item.Reject($"'{name}' has no meter; give it a sigma in the model, or remove it here");
+        }
+        else if (!_lineOfClaim.TryAdd(index, item.Place.Line))
+        {
+            item.Reject($"'{name}' already comes from the input on line {_lineOfClaim[index]}; remove one");
+        }
+        else
+        {
+            return index;
+        }
+
+        return null;
+    }
+
+    private int[] Unclaimed() =>
+        [.. Enumerable.Range(0, Variables.Count).Where(i => Variables[i].IsMeasured && !_lineOfClaim.ContainsKey(i))];
+}

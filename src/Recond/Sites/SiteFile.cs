@@ -1,0 +1,73 @@
+using Recond.Connectors.Mqtt;
+using Recond.Models.Files;
+
+namespace Recond.Sites;
+
+/// <summary>Reads a site file and the models that it names, and finds all their mistakes in one go.</summary>
+internal static class SiteFile
+{
+    /// <exception cref="BadInputException">The site file or one of its models is wrong.</exception>
+    public static Site Load(string path) => Load(path, Environment.GetEnvironmentVariable);
+
+    /// <inheritdoc cref="Load(string)"/>
+    public static Site Load(string path, Func<string, string?> environment)
+    {
+        var problems = new Problems();
+        Site? site = YamlFile.Load(path, problems) is { } root ? Read(root, path, environment, problems) : null;
+        problems.ThrowIfAny();
+        return site!;
+    }
+
+    private static Site? Read(Setting root, string path, Func<string, string?> environment, Problems problems)
+    {
+        if (IsModel(root))
+        {
+            root.Reject("this is a model file; name a site file, which lists it under 'units'");
+            return null;
+        }
+
+        string folder = Path.GetDirectoryName(path) ?? "";
+        var text = new SiteText(folder, environment);
+        Section site = root.Section("connections", "units", "publish", "state");
+
+        IReadOnlyList<Setting> entries =
+            site.Require("connections", "{ broker: { mqtt: \"mqtt://127.0.0.1:1883\" } }")?.Entries() ?? [];
+        string[] names = [.. entries.Select(entry => entry.Key)];
+        List<SiteUnit> units = new UnitsReader(text, names, problems)
+            .Read(site.Require("units", "[{ model: boiler.yaml }]"));
+        Publication? publish = ReadPublication(site.Require("publish", "{ to: broker }"), text, names);
+        string state = text.ReadPath(site["state"]) ?? Path.Combine(folder, "state");
+
+        // Two daemons get the same id only if they run the same units from the same file, which is a mistake anyway.
+        string[] traits = [Path.GetFullPath(path), publish?.Prefix ?? "", .. units.Select(unit => unit.Model.Name)];
+        Dictionary<string, MqttSettings> connections = [];
+        foreach (Setting entry in entries)
+        {
+            if (ConnectionReader.Read(entry, text, MqttSettings.ClientIdFor([entry.Key, .. traits])) is { } settings)
+            {
+                connections.Add(entry.Key, settings);
+            }
+        }
+
+        return publish is null ? null : new Site(connections, units, publish, Path.GetFullPath(state));
+    }
+
+    private static bool IsModel(Setting root) => root.IsMapping
+        && root.Entries().Select(entry => entry.Key).ToHashSet() is var keys
+        && keys.Contains("variables")
+        && !keys.Contains("units");
+
+    private static Publication? ReadPublication(Setting? setting, SiteText text, string[] connections)
+    {
+        Section? publish = setting?.Section("to", "prefix");
+        string? connection = text.ReadConnection(publish?.Require("to", "broker"), connections);
+        string prefix = text.Read(publish?["prefix"])?.TrimEnd('/') ?? Publication.DefaultPrefix;
+        string? fault = prefix.StartsWith('$') ? "topics under '$' are the broker's own" : Topics.Fault(prefix);
+        if (fault is not null)
+        {
+            publish!["prefix"]!.Reject($"this cannot start a topic, as {fault}; write one like plant/recond");
+        }
+
+        return connection is null ? null : new Publication(connection, prefix);
+    }
+}

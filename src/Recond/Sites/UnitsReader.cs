@@ -1,0 +1,77 @@
+using Recond.Estimation;
+using Recond.Models;
+using Recond.Models.Files;
+
+namespace Recond.Sites;
+
+/// <summary>Reads a site's <c>units</c>.</summary>
+internal sealed class UnitsReader(SiteText text, IReadOnlyCollection<string> connections, Problems problems)
+{
+    private readonly Dictionary<string, UnitModel?> _models = [];
+    private readonly Dictionary<string, long> _lineOfName = [];
+
+    public List<SiteUnit> Read(Setting? list)
+    {
+        int problemsBefore = problems.Count;
+        IReadOnlyList<Setting> items = list?.Items() ?? [];
+        if (items.Count == 0 && problems.Count == problemsBefore)
+        {
+            list?.Reject("there is no unit; add one, as in '- model: boiler.yaml'");
+        }
+
+        return [.. items.Select(ReadUnit).OfType<SiteUnit>()];
+    }
+
+    private SiteUnit? ReadUnit(Setting item)
+    {
+        Section unit = item.Section("model", "name", "inputs");
+        UnitModel? model = ReadModel(unit.Require("model", "boiler.yaml"));
+        if (ReadName(unit["name"]) is { } name && model is not null)
+        {
+            model = model with { Name = name };
+        }
+
+        if (model is not null && !_lineOfName.TryAdd(model.Name, item.Place.Line))
+        {
+            (unit["name"] ?? item).Reject(
+                $"duplicate unit name '{model.Name}', first used on line {_lineOfName[model.Name]}; "
+                + "give this unit a 'name' of its own");
+        }
+
+        Setting? inputs = unit.Require("inputs", "[{ from: broker, topic: \"plant/{tag}\" }]");
+        List<Input> read = inputs is null ? [] : new InputsReader(text, connections, model).Read(inputs);
+        return model is null ? null : new SiteUnit(model, read);
+    }
+
+    private UnitModel? ReadModel(Setting? setting)
+    {
+        if (text.ReadPath(setting) is not { } path)
+        {
+            return null;
+        }
+
+        if (!File.Exists(path))
+        {
+            setting!.Reject($"there is no file '{path}'; give a path relative to the site file");
+            return null;
+        }
+
+        if (!_models.TryGetValue(path, out UnitModel? model))
+        {
+            _models[path] = model = ModelLoader.Load(path, problems);
+        }
+
+        return model;
+    }
+
+    private string? ReadName(Setting? setting)
+    {
+        string? name = text.Read(setting);
+        if (name is not null && Names.Fault(name) is { } fault)
+        {
+            setting!.Reject(fault);
+        }
+
+        return name;
+    }
+}
