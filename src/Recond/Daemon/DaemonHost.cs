@@ -1,0 +1,58 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
+using Recond.Sites;
+
+namespace Recond.Daemon;
+
+/// <summary>The Generic Host as recond uses it: logs on standard error, a clean stop at SIGTERM or Ctrl-C.</summary>
+internal static class DaemonHost
+{
+    /// <summary>A host without services. It reads no settings from the folder or the environment.</summary>
+    public static HostApplicationBuilder Create(LogLevel leastLogged = LogLevel.Information)
+    {
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(
+            new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
+        builder.Services.AddSingleton(TimeProvider.System);
+        builder.Logging
+            .SetMinimumLevel(leastLogged)
+
+            // What ends a service comes out of RunToEndAsync; the host would log it too, with a stack trace.
+            .AddFilter("Microsoft.", LogLevel.None)
+            .AddSimpleConsole(line =>
+            {
+                (line.SingleLine, line.UseUtcTimestamp) = (true, true);
+                line.TimestampFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z' ";
+                line.ColorBehavior =
+                    Console.IsErrorRedirected ? LoggerColorBehavior.Disabled : LoggerColorBehavior.Default;
+            })
+            .AddConsole(console =>
+            {
+                console.LogToStandardErrorThreshold = LogLevel.Trace;
+
+                // A log that nobody reads must not hold up a cycle.
+                console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+            });
+        return builder;
+    }
+
+    public static HostApplicationBuilder AddSite(this HostApplicationBuilder builder, Site site)
+    {
+        builder.Services.AddSingleton(site).AddHostedService<SiteService>();
+        return builder;
+    }
+
+    /// <summary>Runs until a signal, the token or a service stops it, and throws what a service threw.</summary>
+    public static async Task RunToEndAsync(this HostApplicationBuilder builder, CancellationToken stop)
+    {
+        using IHost host = builder.Build();
+        await host.StartAsync(CancellationToken.None);
+        await host.WaitForShutdownAsync(stop);
+        await Task.WhenAll(host.Services.GetServices<IHostedService>()
+            .OfType<BackgroundService>()
+            .Select(service => service.ExecuteTask)
+            .OfType<Task>()
+            .Where(work => work.IsFaulted));
+    }
+}

@@ -1,0 +1,83 @@
+using Recond.Connectors;
+using Recond.Estimation.Cycles;
+using Recond.Sites;
+
+namespace Recond.Daemon;
+
+/// <summary>What is known of one tag, and how long that stands. One thread at a time may use it.</summary>
+internal sealed class TagState(Input input, Link link, TimeProvider time)
+{
+    private Reading? _good;
+    private bool _isBad;
+    private bool _isNew;
+    private bool _isContradicted;
+
+    /// <summary>Takes in a reading. False if it is good but its own date says that it is too old to use.</summary>
+    public bool Accept(Reading reading)
+    {
+        if (!reading.IsGood)
+        {
+            // Whatever its date: a gateway that loses a meter often repeats the time of the last good value.
+            _isBad = true;
+            return true;
+        }
+
+        if (_good is { } last && IsRepeat(reading, last))
+        {
+            // It vouches for the value on the present session, but makes it no younger.
+            _good = last with { Arrival = last.Arrival with { Session = reading.Arrival.Session } };
+        }
+        else if (_good is { } newer && IsOvertaken(reading, newer))
+        {
+            // Back-fill, or a sender whose clock was set back; in the second case the held value is wrong.
+            _isContradicted |= reading.Value != newer.Value;
+        }
+        else
+        {
+            (_good, _isBad, _isContradicted) = (reading, false, false);
+            _isNew = !reading.Arrival.IsReplay || AgeOnArrival(reading) <= input.StaleAfter;
+        }
+
+        return input.ByException || reading.Arrival.IsReplay || AgeOnArrival(reading) <= input.StaleAfter;
+    }
+
+    /// <summary>A reading was lost, and it may have been the one that said the tag is bad.</summary>
+    public void Distrust() => _isBad = true;
+
+    /// <summary>The tag's sample for a cycle. A reading is fresh in one cycle only.</summary>
+    public Sample Take()
+    {
+        (bool isNew, _isNew) = (_isNew, false);
+        long session = link.Session;
+        return _good switch
+        {
+            _ when session == 0 => Sample.Disconnected,
+            _ when _isBad => Sample.Bad,
+            null => Sample.Silent,
+            { } reading when reading.Arrival.Session != session || HasExpired(reading) => Sample.Stale,
+            { } reading => isNew ? Sample.Fresh(reading.Value) : Sample.Held(reading.Value),
+        };
+    }
+
+    // The date alone does not settle it: some senders stamp whole seconds, or stop stamping while the value moves.
+    private static bool IsRepeat(Reading reading, Reading last) =>
+        reading.Value == last.Value && reading.Date == last.Date
+            && (reading.Date is not null || reading.Arrival.IsReplay);
+
+    /// <summary>Null if it is unknown. A date in the future says nothing, so it counts as none.</summary>
+    private static TimeSpan? AgeOnArrival(Reading reading) =>
+        reading.Date <= reading.Arrival.Time ? reading.Arrival.Time - reading.Date
+        : reading.Arrival.IsReplay ? null
+        : TimeSpan.Zero;
+
+    private bool IsOvertaken(Reading reading, Reading last)
+    {
+        // One date from the far future must not shut out all that come after it.
+        bool clockWasPutRight = last.Date > reading.Arrival.Time && last.Date - reading.Date > input.StaleAfter;
+        return reading.Date < last.Date && !clockWasPutRight;
+    }
+
+    private bool HasExpired(Reading reading) => (!input.ByException || _isContradicted)
+        && (AgeOnArrival(reading) is not { } age
+            || age + time.GetElapsedTime(reading.Arrival.Timestamp) > input.StaleAfter);
+}

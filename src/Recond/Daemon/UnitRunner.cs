@@ -1,0 +1,170 @@
+using Microsoft.Extensions.Logging;
+using Recond.Connectors;
+using Recond.Estimation.Cycles;
+using Recond.Estimation.Results;
+using Recond.Models;
+
+namespace Recond.Daemon;
+
+/// <summary>
+/// Drives one unit on a timer of its own: sample, step, publish. Whether the step throws, overruns or never returns,
+/// the sinks hear that there are no values, and no other unit notices.
+/// </summary>
+/// <param name="newUnit">Makes the unit; it is called again after a step that threw.</param>
+internal sealed partial class UnitRunner(
+    UnitModel model,
+    Func<Stepper> newUnit,
+    Sampler sampler,
+    IReadOnlyList<IResultSink> sinks,
+    TimeProvider time,
+    ILogger log)
+{
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Quick = TimeSpan.FromMilliseconds(20);
+
+    private readonly TimeSpan _deadline = TimeSpan.FromSeconds(Math.Max(1, model.Cycle.TotalSeconds));
+    private readonly Snapshot _snapshot = new(model.Variables.Count);
+    private readonly ResultKeeper _results = new(model, time);
+    private readonly ILogger _log = log;
+    private Stepper? _unit;
+    private Task<CycleResult>? _overdue;
+    private bool _isQuick;
+
+    /// <summary>Cycles that took longer than the cycle time. The ticks that they miss are skipped.</summary>
+    public Tally Overruns { get; } = new(time);
+
+    /// <summary>Steps that threw.</summary>
+    public Tally Crashes { get; } = new(time);
+
+    /// <summary>Cycles skipped because a sink had no room for alarm events.</summary>
+    public Tally Skipped { get; } = new(time);
+
+    /// <summary>Runs until stopped. The last result withdraws the values.</summary>
+    public async Task RunAsync(CancellationToken stop)
+    {
+        using var timer = new PeriodicTimer(model.Cycle, time);
+        using CancellationTokenRegistration stopping = stop.Register(timer.Dispose);
+        while (await timer.WaitForNextTickAsync(CancellationToken.None))
+        {
+            Publish(await CycleAsync(stop));
+        }
+
+        Publish(_results.Blank("recond has stopped"));
+    }
+
+    private async Task<CycleResult> CycleAsync(CancellationToken stop)
+    {
+        if (_overdue is { IsCompleted: false })
+        {
+            return Overrun();
+        }
+
+        if (_overdue is not null && Collect(_overdue) is { } late)
+        {
+            _results.KeepAlarmsOf(late);
+        }
+
+        _overdue = null;
+        if (!sinks.All(sink => sink.HasRoomFor(model)))
+        {
+            if (Skipped.Count())
+            {
+                LogSkipped(Skipped.Total);
+            }
+
+            return _results.Fail("too many alarm events are waiting to be delivered");
+        }
+
+        Task<CycleResult> step = await StepAsync(stop);
+        if (!step.IsCompleted)
+        {
+            _overdue = step;
+            return Overrun();
+        }
+
+        return Collect(step) is { } result ? _results.Pass(result) : _results.Fail("the cycle hit a bug");
+    }
+
+    /// <summary>Starts a step, and returns it when it has finished or has had its time.</summary>
+    private async Task<Task<CycleResult>> StepAsync(CancellationToken stop)
+    {
+        long started = time.GetTimestamp();
+        using var deadline = new CancellationTokenSource(_deadline, time);
+        using var patience = new CancellationTokenSource(_deadline + Grace, time);
+        using CancellationTokenRegistration hurry = stop.Register(() => patience.CancelAfter(Grace));
+        CancellationToken token = deadline.Token;
+        sampler.Fill(_snapshot);
+
+        // Until it has shown itself quick a step gets its own thread, and cannot starve the pool that all units share.
+        Task<CycleResult> step = Task.Factory.StartNew(
+            () => Step(token),
+            CancellationToken.None,
+            _isQuick ? TaskCreationOptions.None : TaskCreationOptions.LongRunning,
+            TaskScheduler.Default);
+        await ((Task)step).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        if (step.IsCompleted && time.GetElapsedTime(started) > model.Cycle)
+        {
+            CountOverrun();
+        }
+
+        return step;
+    }
+
+    private CycleResult Step(CancellationToken deadline)
+    {
+        long started = time.GetTimestamp();
+        CycleResult result = (_unit ??= newUnit())(_snapshot, deadline);
+        _isQuick = time.GetElapsedTime(started) < Quick;
+        return result;
+    }
+
+    private CycleResult? Collect(Task<CycleResult> finished)
+    {
+        if (finished.IsCompletedSuccessfully)
+        {
+            return finished.Result;
+        }
+
+        if (Crashes.Count())
+        {
+            LogCrash(finished.Exception?.InnerException, Crashes.Total);
+        }
+
+        // Its state may be half updated, and could give wrong numbers that look right.
+        _unit = null;
+        _results.ClearAlarms();
+        return null;
+    }
+
+    private CycleResult Overrun()
+    {
+        CountOverrun();
+        return _results.Fail("the cycle did not finish in time");
+    }
+
+    private void CountOverrun()
+    {
+        if (Overruns.Count())
+        {
+            LogOverrun(Overruns.Total);
+        }
+    }
+
+    private void Publish(CycleResult result)
+    {
+        foreach (IResultSink sink in sinks)
+        {
+            sink.Publish(result);
+        }
+    }
+
+    [LoggerMessage(22, LogLevel.Warning, "A cycle took longer than the model's 'cycle' ({Total} overruns so far).")]
+    private partial void LogOverrun(long total);
+
+    [LoggerMessage(23, LogLevel.Error, "A cycle failed, and the unit starts afresh ({Total} so far). This is a bug.")]
+    private partial void LogCrash(Exception? exception, long total);
+
+    [LoggerMessage(24, LogLevel.Error, "Paused until the waiting alarm events are delivered ({Total} cycles so far).")]
+    private partial void LogSkipped(long total);
+}

@@ -1,0 +1,42 @@
+using System.Collections.Concurrent;
+using Recond.Connectors;
+
+namespace Recond.Tests.Connectors;
+
+public sealed class SupervisorTests
+{
+    [Fact]
+    public async Task It_tries_for_ever_with_capped_pauses_and_starts_over_after_a_loss()
+    {
+        const int Refusals = 3000;
+        var time = new HurriedTime();
+        var log = new RecordingLogger();
+        using var stop = new CancellationTokenSource();
+        (int attempts, int sessions) = (0, 0);
+
+        await new Supervisor("the peer", seed: 1, time, log).RunAsync(
+            _ => ++attempts <= Refusals ? throw new LinkException("refused") : ValueTask.FromResult(new MemoryStream()),
+            (_, _) => ++sessions == 1 ? throw new LinkException("cut") : stop.CancelAsync(),
+            stop.Token);
+
+        Assert.Equal((Refusals + 2, 2), (attempts, sessions));
+        Assert.Equal(Refusals + 1, time.Pauses.Count);
+        Assert.All(time.Pauses, pause => Assert.InRange(pause, TimeSpan.FromTicks(1), Supervisor.LongestPause));
+        Assert.True(time.Pauses.First() < Supervisor.LongestPause / 2);
+        Assert.Single(log.Lines, line => line.Contains("refused"));
+    }
+
+    /// <summary>Notes each pause, and does not make it.</summary>
+    private sealed class HurriedTime : TimeProvider
+    {
+        public ConcurrentQueue<TimeSpan> Pauses { get; } = [];
+
+        public override long GetTimestamp() => 0;
+
+        public override ITimer CreateTimer(TimerCallback callback, object? state, TimeSpan dueTime, TimeSpan period)
+        {
+            Pauses.Enqueue(dueTime);
+            return base.CreateTimer(callback, state, TimeSpan.Zero, period);
+        }
+    }
+}

@@ -1,0 +1,20 @@
+using System.Threading.Channels;
+using Recond.Connectors;
+
+namespace Recond.Tests.Daemon;
+
+/// <summary>A source whose readings and link the test controls.</summary>
+internal sealed class FakeSource(TimeProvider time) : IReadingSource
+{
+    private ChannelWriter<Reading>? _readings;
+
+    public Link Link { get; } = new();
+
+    public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
+        _readings = readings;
+
+    public Task RunAsync(CancellationToken stopping) => Task.Delay(Timeout.Infinite, stopping);
+
+    public void Send(double value, DateTimeOffset? date = null, bool retained = false, int variable = 0) =>
+        _readings!.TryWrite(new Reading(variable, value, date, Arrival.Now(time, Link.Session, retained)));
+}

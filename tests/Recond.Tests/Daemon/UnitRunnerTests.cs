@@ -1,0 +1,155 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Time.Testing;
+using Recond.Connectors;
+using Recond.Daemon;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+using Recond.Models;
+using Recond.Sites;
+using static Recond.Estimation.Alarms.AlarmChange;
+
+namespace Recond.Tests.Daemon;
+
+public sealed class UnitRunnerTests : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
+    private readonly FakeTimeProvider _time = new();
+    private readonly CancellationTokenSource _stop = new();
+
+    public void Dispose()
+    {
+        _stop.Cancel();
+        _stop.Dispose();
+    }
+
+    [Fact]
+    public async Task Each_tick_gives_a_result_and_the_stop_withdraws_the_values()
+    {
+        Sink sink = Start(() => (_, _) => Tee.Result(0));
+
+        Assert.Equal((1, 2), ((await TickAsync(sink)).Cycle, (await TickAsync(sink)).Cycle));
+        await _stop.CancelAsync();
+
+        AssertBlank(await sink.NextAsync());
+    }
+
+    [Fact]
+    public async Task A_unit_that_throws_gives_bad_values_clears_its_alarms_and_starts_afresh()
+    {
+        (int units, int steps) = (0, 0);
+        Sink sink = Start(() =>
+        {
+            units++;
+            return (_, _) => ++steps == 2 ? throw new InvalidOperationException()
+                : Tee.Result(0, Tee.Event(Raised, "a"));
+        });
+        await TickAsync(sink);
+
+        CycleResult failed = await TickAsync(sink);
+        CycleResult next = await TickAsync(sink);
+
+        AssertBlank(failed);
+        Assert.Equal([(Cleared, "a")], Events(failed));
+        Assert.Equal((2, 3, true), (units, next.Cycle, next.Usable));
+    }
+
+    [Fact]
+    public async Task A_unit_that_keeps_failing_is_an_alarm_until_it_recovers()
+    {
+        int steps = 0;
+        Sink sink = Start(() => (_, _) => ++steps <= 4 ? throw new InvalidOperationException() : Tee.Result(0));
+        List<CycleResult> results = [];
+        while (results.Count < 5)
+        {
+            results.Add(await TickAsync(sink));
+        }
+
+        Assert.Equal([0, 0, 1, 1, 0], results.Select(result => result.Alarms.Count));
+        Assert.Equal([(Raised, ResultKeeper.AlarmId), (Cleared, ResultKeeper.AlarmId)], results.SelectMany(Events));
+    }
+
+    [Fact]
+    public async Task A_unit_that_hangs_holds_up_no_other_and_its_late_values_are_not_published()
+    {
+        var entered = new TaskCompletionSource<CancellationToken>(TaskCreationOptions.RunContinuationsAsynchronously);
+        using var release = new ManualResetEventSlim();
+        Sink hung = Start(() => (_, deadline) =>
+        {
+            bool isFirst = entered.TrySetResult(deadline);
+            release.Wait(Patience, CancellationToken.None);
+            return isFirst ? Tee.Result(0, Tee.Event(Raised, "late")) with { Failure = "late" } : Tee.Result(0);
+        });
+        Sink healthy = Start(() => (_, _) => Tee.Result(0));
+
+        Assert.True((await TickAsync(healthy)).Usable);
+        CancellationToken deadline = await entered.Task.WaitAsync(Patience, TestContext.Current.CancellationToken);
+        Assert.False(deadline.IsCancellationRequested);
+        Assert.True((await TickAsync(healthy)).Usable);
+        Assert.True(deadline.IsCancellationRequested);
+        Assert.True((await TickAsync(healthy)).Usable);
+        AssertBlank(await hung.NextAsync());
+        AssertBlank(await hung.NextAsync());
+
+        release.Set();
+        List<CycleResult> after = [];
+        while (after is not [.., { Usable: true }])
+        {
+            after.Add(await TickAsync(hung));
+        }
+
+        Assert.DoesNotContain(after, result => result.Failure == "late");
+        Assert.Single(after.SelectMany(Events), (Raised, "late"));
+    }
+
+    [Fact]
+    public async Task A_unit_is_not_stepped_while_a_sink_has_no_room()
+    {
+        int steps = 0;
+        Sink sink = Start(() => (_, _) => Tee.Result(++steps));
+
+        sink.IsFull = true;
+        AssertBlank(await TickAsync(sink));
+        sink.IsFull = false;
+
+        Assert.True((await TickAsync(sink)).Usable);
+        Assert.Equal(1, steps);
+    }
+
+    private static IEnumerable<(AlarmChange, string)> Events(CycleResult result) =>
+        result.Events.Select(change => (change.Change, change.Alarm.Id));
+
+    private static void AssertBlank(CycleResult result)
+    {
+        Assert.Equal((UnitStatus.Failed, false), (result.Status, result.Usable));
+        Assert.All(result.Variables, found => Assert.Equal((double.NaN, Quality.Bad), (found.Value, found.Quality)));
+    }
+
+    private Sink Start(Func<Stepper> newUnit)
+    {
+        var sink = new Sink();
+        var sampler = new Sampler(new SiteUnit(Tee.Model, []), _ => new FakeSource(_time), _time, NullLogger.Instance);
+        _ = new UnitRunner(Tee.Model, newUnit, sampler, [sink], _time, NullLogger.Instance).RunAsync(_stop.Token);
+        return sink;
+    }
+
+    private Task<CycleResult> TickAsync(Sink sink)
+    {
+        _time.Advance(Tee.Model.Cycle);
+        return sink.NextAsync();
+    }
+
+    private sealed class Sink : IResultSink
+    {
+        private readonly Channel<CycleResult> _results = Channel.CreateUnbounded<CycleResult>();
+
+        public bool IsFull { get; set; }
+
+        public bool HasRoomFor(UnitModel unit) => !IsFull;
+
+        public void Publish(CycleResult result) => _results.Writer.TryWrite(result);
+
+        public Task<CycleResult> NextAsync() => _results.Reader.ReadAsync().AsTask().WaitAsync(Patience);
+    }
+}
