@@ -13,9 +13,12 @@ internal static class CommandLine
     public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation)
     {
         var root = new RootCommand("On-line data reconciliation: plant readings in, balanced values and alarms out.");
+        root.Subcommands.Add(DemoCommand.Create(terminal));
+        root.Subcommands.Add(RunCommand.Create());
         root.Subcommands.Add(CheckCommand.Create(terminal));
         root.Subcommands.Add(ReconcileCommand.Create(terminal));
         root.Subcommands.Add(ReplayCommand.Create(terminal));
+        root.Subcommands.Add(SimulateCommand.Create(terminal));
 
         ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is ParseErrorAction)

@@ -1,0 +1,19 @@
+namespace Recond.Simulation.Plants;
+
+/// <summary>How the healthy meters of a simulated plant err. By default they do just as the model says.</summary>
+public sealed record PlantOptions
+{
+    public int Seed { get; init; } = 1;
+
+    /// <summary>Each meter has a fixed offset of up to this many sigmas, besides that from its accuracy.</summary>
+    public double LargestOffset { get; init; }
+
+    /// <summary>The lag-1 correlation of the noise, from 0 to below 1. It leaves the noise's size as it is.</summary>
+    public double Correlation { get; init; }
+
+    /// <summary>The share of readings that are spikes.</summary>
+    public double SpikeRate { get; init; }
+
+    /// <summary>K: a spike is this many sigmas, up or down, on top of the noise.</summary>
+    public double SpikeSize { get; init; } = 10;
+}

@@ -1,0 +1,67 @@
+using MathNet.Numerics.Distributions;
+using Recond.Models;
+
+namespace Recond.Simulation.Plants;
+
+/// <summary>One instrument: truth + offset + noise + spike + faults.</summary>
+internal sealed class SimulatedMeter
+{
+    private readonly Variable _variable;
+    private readonly PlantOptions _options;
+    private readonly Random _random;
+    private readonly List<Fault> _faults = [];
+
+    // In standard deviations: of the accuracy, of the noise, and of the noise.
+    private readonly double _calibration;
+    private readonly double _offset;
+    private double _noise;
+
+    private double _lastReading = double.NaN;
+
+    public SimulatedMeter(Variable variable, PlantOptions options, Random random)
+    {
+        (_variable, _options, _random) = (variable, options, random);
+        _calibration = Normal.Sample(random, 0, 1);
+        _offset = options.LargestOffset * ((2 * random.NextDouble()) - 1);
+        _noise = Normal.Sample(random, 0, 1);
+    }
+
+    public void Add(Fault fault) => _faults.Add(fault);
+
+    public double Read(double truth, long cycle)
+    {
+        // The same numbers are drawn whatever the faults, so runs with and without one differ by that fault alone.
+        double rho = _options.Correlation;
+        _noise = (rho * _noise) + (Math.Sqrt(1 - (rho * rho)) * Normal.Sample(_random, 0, 1));
+        double draw = _random.NextDouble();
+        double spike = draw < _options.SpikeRate / 2 ? -_options.SpikeSize
+            : draw < _options.SpikeRate ? _options.SpikeSize
+            : 0;
+
+        (double shift, double gain, bool isFrozen, bool isMissing) = (0, 1, false, false);
+        foreach (Fault fault in _faults)
+        {
+            if (fault.First <= cycle && cycle <= fault.Last)
+            {
+                shift += fault.Kind == FaultKind.Bias ? fault.Size : 0;
+                shift += fault.Kind == FaultKind.Drift ? fault.Size * (cycle - fault.First + 1) : 0;
+                gain *= fault.Kind == FaultKind.Noisy ? fault.Size : 1;
+                isFrozen |= fault.Kind == FaultKind.Frozen;
+                isMissing |= fault.Kind == FaultKind.Missing;
+            }
+        }
+
+        _faults.RemoveAll(fault => fault.Last <= cycle);
+        if (!isFrozen || double.IsNaN(_lastReading))
+        {
+            double level = Math.Max(Math.Abs(truth), Variable.Turndown * _variable.UsualLevel);
+            (double sigma, double accuracy) = (_variable.Noise.At(level), _variable.Offset.At(level));
+
+            // A meter that has only an accuracy is free of noise, and its faults are sized by that accuracy.
+            _lastReading = truth + (accuracy * _calibration) + (sigma * (_offset + (gain * _noise)))
+                + ((sigma > 0 ? sigma : accuracy) * (spike + shift));
+        }
+
+        return isMissing ? double.NaN : _lastReading;
+    }
+}

@@ -1,0 +1,63 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Hosting;
+using Recond.Commands;
+using Recond.Connectors;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+using Spectre.Console;
+
+namespace Recond.Demo;
+
+/// <summary>Shows the demo's results: as a live table on a terminal, and otherwise as plain lines.</summary>
+internal sealed class DemoView(Terminal terminal, DemoScript script) : BackgroundService, IResultSink
+{
+    // A reader that stalls misses results, but every result names the alarms that stand.
+    private readonly Channel<CycleResult> _results = Channel.CreateBounded<CycleResult>(
+        new BoundedChannelOptions(256) { FullMode = BoundedChannelFullMode.DropOldest });
+
+    public void Publish(CycleResult result) => _results.Writer.TryWrite(result);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using CancellationTokenRegistration closing = stoppingToken.Register(() => _results.Writer.TryComplete());
+        IAsyncEnumerable<CycleResult> results = _results.Reader.ReadAllAsync(CancellationToken.None);
+        var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Out) });
+        bool canDraw = terminal.IsInteractive && console.Profile.Capabilities.Ansi;
+        await (canDraw ? DrawAsync(console, results) : PrintAsync(results));
+    }
+
+    private Task DrawAsync(IAnsiConsole console, IAsyncEnumerable<CycleResult> results) =>
+        console.Live(Text.Empty).Cropping(VerticalOverflowCropping.Bottom).StartAsync(async live =>
+        {
+            await foreach (CycleResult result in results)
+            {
+                live.UpdateTarget(DemoTable.Of(result, script.Story, console.Profile.Width));
+            }
+        });
+
+    private async Task PrintAsync(IAsyncEnumerable<CycleResult> results)
+    {
+        string? told = null;
+        await foreach (CycleResult result in results)
+        {
+            if (script.Story != told)
+            {
+                terminal.Out.WriteLine($"plant: {told = script.Story}");
+            }
+
+            terminal.Out.WriteLine($"{DemoTable.Headline(result)}{Furthest(result)}");
+            foreach ((AlarmChange change, Alarm alarm, _) in result.Events)
+            {
+                terminal.Out.WriteLine($"alarm {alarm.Id} {change.Word()}: {alarm.Message}");
+            }
+        }
+    }
+
+    /// <summary>The meter whose raw reading is the most sigmas from its reconciled value.</summary>
+    private static string Furthest(CycleResult result) => result.Model.Variables
+        .Zip(result.Variables, (variable, found) =>
+            (variable.Name, found.Reading, found.Value, Gap: DemoTable.Gap(variable, found)))
+        .MaxBy(meter => meter.Gap) is { Gap: >= 0 } furthest
+        ? $"  {furthest.Name} raw {DemoTable.Number(furthest.Reading)} reconciled {DemoTable.Number(furthest.Value)}"
+        : "";
+}

@@ -1,0 +1,62 @@
+using Recond.Demo;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
+using Recond.Estimation.Results;
+using Recond.Models;
+using Recond.Simulation.Plants;
+using Spectre.Console;
+
+namespace Recond.Tests.Simulation;
+
+public sealed class DemoTests
+{
+    private static readonly UnitModel Model = SteamDemo.LoadModel();
+
+    [Fact]
+    public void Each_round_shows_both_faults_and_the_first_within_half_a_minute()
+    {
+        List<CycleResult> results = Play(2 * DemoScript.CyclesPerRound);
+
+        Assert.Equal(
+            ["F13", "F8", "F13", "F8"],
+            results.SelectMany(result => result.Events)
+                .Where(change => change.Change == AlarmChange.Cleared)
+                .Select(change => string.Join(' ', change.Alarm.Suspects)));
+        Assert.InRange((results.First(result => result.Alarms.Count > 0).Cycle * Model.Cycle).TotalSeconds, 10, 25);
+    }
+
+    [Fact]
+    public void The_table_with_an_alarm_fits_an_ordinary_terminal()
+    {
+        var screen = new StringWriter();
+        IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(screen) });
+        (console.Profile.Width, console.Profile.Capabilities.Ansi) = (80, false);
+
+        console.Write(DemoTable.Of(Play(60)[^1], "a story", console.Profile.Width));
+
+        Assert.InRange(screen.ToString().Count(letter => letter == '\n'), 17, 22);
+        Assert.All(["F1 ", "F28", "reconciled", "ALARM"], (string text) => Assert.Contains(text, screen.ToString()));
+    }
+
+    private static List<CycleResult> Play(int cycles)
+    {
+        var script = new DemoScript(Model);
+        var unit = new Unit(Model);
+        var snapshot = new Snapshot(Model.Variables.Count);
+        List<CycleResult> results = [];
+        while (results.Count < cycles)
+        {
+            PlantCycle cycle = script.Plant.Step();
+            script.Follow(cycle);
+            snapshot.Time += Model.Cycle;
+            foreach ((int i, double reading) in cycle.Readings.Index())
+            {
+                snapshot.Samples[i] = double.IsNaN(reading) ? Sample.Stale : Sample.Fresh(reading);
+            }
+
+            results.Add(unit.Step(snapshot));
+        }
+
+        return results;
+    }
+}
