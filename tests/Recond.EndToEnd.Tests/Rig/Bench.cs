@@ -1,0 +1,109 @@
+using System.Collections.Concurrent;
+using MQTTnet.Exceptions;
+using Recond.Testing;
+
+namespace Recond.EndToEnd.Tests.Rig;
+
+/// <summary>A broker, a small plant that keeps publishing to it, and the real executable to run against both.</summary>
+internal sealed class Bench : IAsyncDisposable
+{
+    public const string Result = "recond/split/result";
+    public const string Alarms = "recond/split/alarms/";
+    public const string Status = "recond/status";
+
+    public const string OneUnit = """[{ model: split.yaml, inputs: [{ from: broker, topic: "plant/{tag}" }] }]""";
+
+    private readonly List<IDisposable> _owned = [];
+    private readonly CancellationTokenSource _stop = new();
+    private readonly Task _feeding;
+    private volatile Probe? _probe;
+
+    public Bench()
+    {
+        Broker = new Mosquitto(Folder);
+        Folder.Write("split.yaml", """
+            name: split
+            cycle: 100ms
+            horizon: 4
+            variables:
+              feed: { sigma: 1, nominal: 100 }
+              top: { sigma: 1, nominal: 60 }
+              bottom: { sigma: 1, nominal: 40 }
+            nodes:
+              tee: { in: [feed], out: [top, bottom] }
+            """);
+        _feeding = FeedAsync();
+    }
+
+    public ScratchFolder Folder { get; } = new();
+
+    public Mosquitto Broker { get; }
+
+    public Probe Probe => _probe!;
+
+    /// <summary>What the plant says again and again, by topic. The readings are 0.3 out of balance.</summary>
+    public ConcurrentDictionary<string, string> Plant { get; } =
+        new() { ["plant/feed"] = "100.3", ["plant/top"] = "60", ["plant/bottom"] = "40" };
+
+    public async Task StartBrokerAsync(string guard = "allow_anonymous true")
+    {
+        await Broker.StartAsync(guard);
+        await ConnectAsync(Broker.OpenPort);
+    }
+
+    /// <summary>Replaces the probe with one that has heard nothing yet.</summary>
+    public async Task ConnectAsync(int port) => _owned.Add(_probe = await Probe.ConnectAsync(port));
+
+    /// <param name="keys">More keys of the connection, as in a YAML flow mapping.</param>
+    /// <param name="host">The start of the broker's address.</param>
+    public Child Run(
+        string keys = "",
+        string host = "mqtt://127.0.0.1",
+        string units = OneUnit,
+        params (string, string)[] environment)
+    {
+        string site = Folder.Write($"site-{_owned.Count}.yaml", $$"""
+            connections:
+              broker: { mqtt: "{{host}}:{{Broker.DaemonPort}}", {{keys}} }
+            units: {{units}}
+            publish: { to: broker }
+            """);
+        var daemon = Child.Recond(["run", site], Path.GetTempPath(), environment);
+        _owned.Add(daemon);
+        return daemon;
+    }
+
+    public Task<Message> HealthyAsync(string topic = Result) =>
+        Probe.NextAsync(topic, result => result["status"] == "ok" && result["usable"] == "true");
+
+    public Task<Dictionary<string, Message>> RetainedAsync() => Probe.RetainedAsync(Broker.OpenPort);
+
+    public async ValueTask DisposeAsync()
+    {
+        await _stop.CancelAsync();
+        await _feeding;
+        _owned.ForEach(owned => owned.Dispose());
+        Broker.Dispose();
+        Folder.Dispose();
+        _stop.Dispose();
+    }
+
+    private async Task FeedAsync()
+    {
+        while (!_stop.IsCancellationRequested)
+        {
+            try
+            {
+                await Task.Delay(50, _stop.Token);
+                if (_probe is { } probe)
+                {
+                    await Task.WhenAll(Plant.Select(say => probe.SendAsync(say.Key, say.Value))).WaitAsync(_stop.Token);
+                }
+            }
+            catch (Exception e) when (e is MqttCommunicationException or OperationCanceledException)
+            {
+                // The test has killed the broker, or is over.
+            }
+        }
+    }
+}

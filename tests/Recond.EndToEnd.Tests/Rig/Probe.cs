@@ -1,0 +1,66 @@
+using System.Collections.Concurrent;
+using MQTTnet;
+using MQTTnet.Protocol;
+
+namespace Recond.EndToEnd.Tests.Rig;
+
+/// <summary>The test's own MQTT client: it plays the plant, and hears what the daemon publishes.</summary>
+internal sealed class Probe : IDisposable
+{
+    private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
+    private readonly ConcurrentQueue<Message> _heard = [];
+    private int _cursor;
+
+    public IReadOnlyList<Message> Heard => [.. _heard];
+
+    public static async Task<Probe> ConnectAsync(int port)
+    {
+        var probe = new Probe();
+        probe._client.ApplicationMessageReceivedAsync += e =>
+        {
+            MqttApplicationMessage m = e.ApplicationMessage;
+            probe._heard.Enqueue(
+                new Message(m.Topic, m.ConvertPayloadToString() ?? "", m.Retain, (int)m.QualityOfServiceLevel));
+            return Task.CompletedTask;
+        };
+        await probe._client.ConnectAsync(new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", port).Build());
+        await probe._client.SubscribeAsync("recond/#", MqttQualityOfServiceLevel.AtLeastOnce);
+        return probe;
+    }
+
+    /// <summary>What a subscriber that comes now is given from the broker's store.</summary>
+    public static async Task<Dictionary<string, Message>> RetainedAsync(int port)
+    {
+        // The store is sent on subscribing, so it comes before anything that is published afterwards.
+        using Probe probe = await ConnectAsync(port);
+        await probe.SendAsync("recond/marker", "end");
+        await probe.NextAsync("recond/marker");
+        return probe.Heard.Where(message => message.IsRetained).ToDictionary(message => message.Topic);
+    }
+
+    public Task SendAsync(string topic, string payload, bool retain = false) =>
+        _client.PublishStringAsync(topic, payload, MqttQualityOfServiceLevel.AtLeastOnce, retain);
+
+    /// <summary>The first such message after the one that this returned last.</summary>
+    public async Task<Message> NextAsync(string topicStart, Func<Message, bool>? matches = null)
+    {
+        Message? found = null;
+        await Wait.UntilAsync(
+            () =>
+            {
+                for (IReadOnlyList<Message> heard = Heard; found is null && _cursor < heard.Count; _cursor++)
+                {
+                    Message next = heard[_cursor];
+                    bool isIt = next.Topic.StartsWith(topicStart, StringComparison.Ordinal)
+                        && matches?.Invoke(next) != false;
+                    found = isIt ? next : null;
+                }
+
+                return found is not null;
+            },
+            () => $"No such message on {topicStart}. The last were:\n{string.Join('\n', Heard.TakeLast(8))}");
+        return found!;
+    }
+
+    public void Dispose() => _client.Dispose();
+}
