@@ -48,6 +48,7 @@ public sealed class AlarmTests : IAsyncDisposable
         _bench.Broker.Kill();
         await _bench.StartBrokerAsync();
         await _bench.Probe.NextAsync(Bench.Result, result => result["variables.top.class"] == "observable");
+        await _bench.Probe.NextAsync(Bench.Result);
 
         Dictionary<string, Message> retained = await _bench.RetainedAsync();
         Assert.Equal("online", retained[Bench.Status].Text);

@@ -53,4 +53,19 @@ public sealed class StoppingTests : IAsyncDisposable
 
         Assert.Equal("offline", (await _bench.RetainedAsync())[Bench.Status].Text);
     }
+
+    [Fact]
+    public async Task The_next_run_replaces_the_values_of_a_killed_one_without_waiting_for_its_cycle()
+    {
+        const string Value = "recond/split/values/top";
+        await _bench.StartBrokerAsync();
+        await _bench.Probe.SendAsync(Value, """{"value": 60, "quality": "good"}""", retain: true);
+        _bench.Plant.Clear();
+        _bench.Folder.Write("split.yaml", File.ReadAllText(_bench.Folder.PathTo("split.yaml")).Replace("100ms", "1h"));
+
+        _bench.Run();
+        await _bench.Probe.NextAsync(Value, value => value["quality"] == "bad");
+
+        Assert.Null((await _bench.RetainedAsync())[Value]["value"]);
+    }
 }

@@ -26,11 +26,13 @@ internal sealed class MqttSession : IDisposable
         (_time, UsesVersion5) = (time, settings.UsesVersion5);
         _client.DisconnectedAsync += e =>
         {
-            if (e.Reason == MqttClientDisconnectReason.SessionTakenOver)
+            _diagnosis ??= e.Reason switch
             {
-                _diagnosis = $"another client took the id '{settings.ClientId}'; give each its own 'client-id'";
-            }
-
+                MqttClientDisconnectReason.SessionTakenOver =>
+                    $"another client took the id '{settings.ClientId}'; give each its own 'client-id'",
+                > MqttClientDisconnectReason.UnspecifiedError => $"it closed the connection ({e.Reason})",
+                _ => null,
+            };
             _ended.TrySetResult();
             return Task.CompletedTask;
         };

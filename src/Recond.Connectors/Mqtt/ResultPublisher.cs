@@ -69,12 +69,14 @@ internal sealed partial class ResultPublisher : IResultSink
             unit.Outbox.RepeatStanding();
         }
 
+        // "online" vouches for what is retained, so that is brought up to date first.
+        await FlushAsync(session, abort);
         await SendAsync(session, [Status("online")], abort);
         using CancellationTokenRegistration wake = stop.Register(() => _bell.Writer.TryWrite(true));
         while (!stop.IsCancellationRequested)
         {
-            await FlushAsync(session, abort);
             await _bell.Reader.ReadAsync(abort);
+            await FlushAsync(session, abort);
         }
 
         await FlushAsync(session, abort);

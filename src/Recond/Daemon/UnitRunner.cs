@@ -44,10 +44,13 @@ internal sealed partial class UnitRunner(
     {
         using var timer = new PeriodicTimer(model.Cycle, time);
         using CancellationTokenRegistration stopping = stop.Register(timer.Dispose);
-        while (await timer.WaitForNextTickAsync(CancellationToken.None))
+
+        // The first cycle is at once: it has no readings, but it replaces the values that a killed run left behind.
+        do
         {
             Publish(await CycleAsync(stop));
         }
+        while (await timer.WaitForNextTickAsync(CancellationToken.None));
 
         Publish(_results.Blank("recond has stopped"));
     }

@@ -25,7 +25,7 @@ internal static class SteamDemo
         UnitModel model = LoadModel();
         var script = new DemoScript(model);
         await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(BrokerAddress.Loopback(port));
-        terminal.Out.WriteLine($"Broker {broker.Address}: readings on plant/#, results on recond/#. Ctrl-C stops.");
+        terminal.Out.WriteLine($"Broker {broker.Address}: topics plant/# and recond/#. Ctrl-C stops.");
 
         // Anything less than an error would scroll the table away, and the view shows the alarms itself.
         HostApplicationBuilder host = DaemonHost.Create(LogLevel.Error).AddSite(SiteOn(broker.Address, model));

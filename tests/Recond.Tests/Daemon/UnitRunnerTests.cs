@@ -108,13 +108,14 @@ public sealed class UnitRunnerTests : IDisposable
     {
         int steps = 0;
         Sink sink = Start(() => (_, _) => Tee.Result(++steps));
+        await TickAsync(sink);
 
         sink.IsFull = true;
         AssertBlank(await TickAsync(sink));
         sink.IsFull = false;
 
         Assert.True((await TickAsync(sink)).Usable);
-        Assert.Equal(1, steps);
+        Assert.Equal(2, steps);
     }
 
     private static IEnumerable<(AlarmChange, string)> Events(CycleResult result) =>
@@ -134,9 +135,10 @@ public sealed class UnitRunnerTests : IDisposable
         return sink;
     }
 
+    /// <summary>The next cycle's result. The first cycle needs no tick.</summary>
     private Task<CycleResult> TickAsync(Sink sink)
     {
-        _time.Advance(Tee.Model.Cycle);
+        _time.Advance(sink.Taken == 0 ? TimeSpan.Zero : Tee.Model.Cycle);
         return sink.NextAsync();
     }
 
@@ -146,10 +148,16 @@ public sealed class UnitRunnerTests : IDisposable
 
         public bool IsFull { get; set; }
 
+        public int Taken { get; private set; }
+
         public bool HasRoomFor(UnitModel unit) => !IsFull;
 
         public void Publish(CycleResult result) => _results.Writer.TryWrite(result);
 
-        public Task<CycleResult> NextAsync() => _results.Reader.ReadAsync().AsTask().WaitAsync(Patience);
+        public Task<CycleResult> NextAsync()
+        {
+            Taken++;
+            return _results.Reader.ReadAsync().AsTask().WaitAsync(Patience);
+        }
     }
 }
