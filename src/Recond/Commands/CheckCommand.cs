@@ -4,6 +4,7 @@ using Recond.Estimation.Checking;
 using Recond.Models;
 using Recond.Models.Files;
 using Recond.Reports;
+using Recond.Sites;
 
 namespace Recond.Commands;
 
@@ -39,7 +40,13 @@ internal static class CheckCommand
     private static IReadOnlyList<UnitModel> Models(string path)
     {
         var problems = new Problems();
-        UnitModel? model = ModelLoader.Read(YamlFile.Load(path, problems), problems);
+        Setting? root = YamlFile.Load(path, problems);
+        if (root is not null && SiteFile.IsSite(root))
+        {
+            return [.. SiteFile.Load(path).Units.Select(unit => unit.Model)];
+        }
+
+        UnitModel? model = ModelLoader.Read(root, problems);
         problems.ThrowIfAny();
         return [model!];
     }

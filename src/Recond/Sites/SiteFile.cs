@@ -18,6 +18,11 @@ internal static class SiteFile
         return site!;
     }
 
+    /// <summary>Whether a file has a key that only a site has, and is no model.</summary>
+    public static bool IsSite(Setting root) => root.IsMapping
+        && !IsModel(root)
+        && root.Entries().Any(entry => entry.Key is "connections" or "units" or "publish");
+
     private static Site? Read(Setting root, string path, Func<string, string?> environment, Problems problems)
     {
         if (IsModel(root))
