@@ -57,7 +57,12 @@ internal sealed class Estimator
             return IsSolved = Run(stages, deadline);
         }
 
-        IsSolved = IsSolved && Run(stages, deadline);
+        if (IsSolved)
+        {
+            _solver.Approach(stages[0], Values);
+            IsSolved = Run(stages, deadline);
+        }
+
         if (IsSolved && _solver.MisfitAt(Values) > (2 * _vettedMisfit) + meters.Count(true))
         {
             Vet(evidence, meters, stages, deadline);

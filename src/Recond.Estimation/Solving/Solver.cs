@@ -30,6 +30,7 @@ internal sealed class Solver
     private const double NearCorner = 0.02;
 
     private readonly LineSearch _search;
+    private readonly Chord? _chord;
     private readonly double[] _step;
     private readonly double[] _partialResiduals;
 
@@ -37,6 +38,7 @@ internal sealed class Solver
     {
         (Linearisation, Misfit, Finder) = (linearisation, new Misfit(linearisation), new StepFinder(linearisation));
         _search = new LineSearch(linearisation, Misfit, Finder);
+        _chord = linearisation.IsLinear ? null : new Chord(linearisation, Misfit, Finder.Projection);
         (_step, _partialResiduals) = (new double[linearisation.Point.Length], new double[linearisation.Residuals.Length]);
     }
 
@@ -66,6 +68,16 @@ internal sealed class Solver
         }
 
         return outcome;
+    }
+
+    /// <summary>Moves a solution for other readings nearer to the one for these, if there is a cheap way.</summary>
+    public void Approach(Stage stage, Span<double> x)
+    {
+        if (Misfit.Meters.AsSpan().SequenceEqual(Linearisation.System.Measured))
+        {
+            Misfit.Use(stage);
+            _chord?.Approach(x);
+        }
     }
 
     private SolveOutcome Descend(Span<double> x, CancellationToken deadline)

@@ -117,6 +117,16 @@ internal sealed class Elimination(int rows, int columns)
         }
     }
 
+    /// <summary>The transpose of <see cref="Apply"/>: from multiples of the rows as they are now to the equations'.</summary>
+    public void Unwind(Span<double> multiples)
+    {
+        for (int k = _stepsThatCount - 1; k >= 0; k--)
+        {
+            (int target, int source, double multiplier) = _steps[k];
+            multiples[source] -= multiplier * multiples[target];
+        }
+    }
+
     /// <summary>The multiples of the equations, itself among them, that add up to nothing for a dependent row.</summary>
     public void Explain(int dependentRow, SparseSum multiples)
     {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Recond.Numerics.Sparse;
 
 namespace Recond.Numerics.Projections;
@@ -13,6 +14,8 @@ public sealed class Posterior(Projection projection)
 
     private readonly ReducedSystem _system = projection.System;
     private readonly InverseSubset _inverse = new(projection.Factor);
+    private readonly InverseForms _forms = new(projection.Factor);
+    private readonly List<int> _loaded = [];
     private readonly double[] _scoreVariances = new double[projection.System.Variables];
     private readonly double[] _variances = new double[projection.System.Variables];
     private readonly double[] _dense = new double[projection.System.Variables];
@@ -44,25 +47,53 @@ public sealed class Posterior(Projection projection)
     public ReadOnlySpan<double> Variances()
     {
         ReadOnlySpan<double> scoreVariances = ScoreVariances();
-        if (_variancesFor != projection.Factorisations)
+        if (_variancesFor == projection.Factorisations)
         {
-            ReadOnlySpan<double> before = projection.Covariance.Variances;
-            for (int j = 0; j < _variances.Length; j++)
-            {
-                double share = 1 - (before[j] * scoreVariances[j]);
-                _variances[j] = !_system.IsDetermined(j) ? double.NaN
-                    : _system.Measured[j] && !_system.Correlations.HasPartner(j) && share > Cancelled ? before[j] * share
-                    : VarianceOf([j], [1]);
-            }
-
-            _variancesFor = projection.Factorisations;
+            return _variances;
         }
 
+        ReadOnlySpan<double> before = projection.Covariance.Variances;
+        for (int j = 0; j < _variances.Length; j++)
+        {
+            double share = 1 - (before[j] * scoreVariances[j]);
+            if (_system.Measured[j] && !_system.Correlations.HasPartner(j) && share > Cancelled)
+            {
+                _variances[j] = before[j] * share;
+                continue;
+            }
+
+            _variances[j] = _system.IsDetermined(j) ? Load(_loaded.Count, [j], [1]) : double.NaN;
+            if (!double.IsNaN(_variances[j]))
+            {
+                _loaded.Add(j);
+            }
+
+            if (_loaded.Count == InverseForms.Lanes)
+            {
+                FinishLoaded();
+            }
+        }
+
+        FinishLoaded();
+        _variancesFor = projection.Factorisations;
         return _variances;
     }
 
     /// <summary>The variance of a weighted sum of reconciled values; NaN if the sum is unobservable.</summary>
-    public double VarianceOf(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights)
+    public double VarianceOf(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights) =>
+        Load(lane: 0, variables, weights) is var before && double.IsNaN(before)
+            ? double.NaN
+            : Remainder(before, _forms.Compute()[0], variables, weights);
+
+    /// <summary>The covariance of each reconciled value with that of an observable variable. The span is reused.</summary>
+    public ReadOnlySpan<double> CovariancesWith(int variable)
+    {
+        Combine([variable], [1]);
+        return ProjectCombination();
+    }
+
+    /// <summary>Puts a weighted sum's h in a lane, and returns g' S g; NaN, loading nothing, if unobservable.</summary>
+    private double Load(int lane, ReadOnlySpan<int> variables, ReadOnlySpan<double> weights)
     {
         Combine(variables, weights);
         if (!_system.IsDetermined(_g))
@@ -78,16 +109,32 @@ public sealed class Posterior(Projection projection)
             _h.Add(_system.Columns, j, _sg[j]);
         }
 
-        // The same variance is a sum of squares, at the price of a full solve: the length of the projected S g.
-        double after = before - projection.Factor.InverseForm(_h);
-        return after >= Cancelled * before ? after : projection.Covariance.Distance(ProjectCombination());
+        _forms.Load(lane, _h);
+        return before;
     }
 
-    /// <summary>The covariance of each reconciled value with that of an observable variable. The span is reused.</summary>
-    public ReadOnlySpan<double> CovariancesWith(int variable)
+    private void FinishLoaded()
     {
-        Combine([variable], [1]);
-        return ProjectCombination();
+        Vector<double> forms = _forms.Compute();
+        for (int lane = 0; lane < _loaded.Count; lane++)
+        {
+            int j = _loaded[lane];
+            _variances[j] = Remainder(_variances[j], forms[lane], [j], [1]);
+        }
+
+        _loaded.Clear();
+    }
+
+    private double Remainder(double before, double removed, ReadOnlySpan<int> variables, ReadOnlySpan<double> weights)
+    {
+        if (before - removed >= Cancelled * before)
+        {
+            return before - removed;
+        }
+
+        // The same variance is a sum of squares, at the price of a full solve: the length of the projected S g.
+        Combine(variables, weights);
+        return projection.Covariance.Distance(ProjectCombination());
     }
 
     /// <summary>Finds g and S g for a weighted sum of variables.</summary>

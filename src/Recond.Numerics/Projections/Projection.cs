@@ -48,30 +48,28 @@ public sealed class Projection(ReducedSystem system)
     /// <summary>Moves t to the solution, and returns the minimum, which is the global test's chi-square.</summary>
     /// <param name="x">On entry, t for the measured variables and the values that the free ones keep.</param>
     /// <param name="f">The equations' constant terms; empty for zeros.</param>
-    public double Project(Span<double> x, ReadOnlySpan<double> f)
+    public double Project(Span<double> x, ReadOnlySpan<double> f) => Project(x, f, []);
+
+    /// <summary>Projects with a term g' x added to half the objective, and finds the equations' multipliers.</summary>
+    /// <param name="g">It is overwritten.</param>
+    /// <param name="lagrange">Gets the y for which S⁻¹ (x - t) + g + J' y = 0.</param>
+    public void Project(Span<double> x, ReadOnlySpan<double> f, Span<double> g, Span<double> lagrange)
     {
         Prepare();
         Elimination elimination = system.Elimination;
-        Array.Clear(_side);
-        if (!f.IsEmpty)
-        {
-            f.CopyTo(_side);
-            elimination.Apply(_side);
-        }
+        lagrange.Clear();
 
-        double chi2 = Adjust(x, _scores);
-        if (_factor.WeakestPivot < Delicate)
-        {
-            Adjust(x, _correction);
-        }
-
-        for (int k = elimination.Pivots.Count - 1; k >= 0; k--)
+        // A force on an unmeasured variable is handed on to those that its pivot row gives it by.
+        for (int k = 0; k < elimination.Pivots.Count; k++)
         {
             (int row, int variable, double pivot) = elimination.Pivots[k];
-            x[variable] = -(_side[row] + elimination.PivotRows.Dot(k, x)) / pivot;
+            lagrange[row] = -g[variable] / pivot;
+            elimination.PivotRows.AddTo(k, lagrange[row], g);
         }
 
-        return chi2;
+        Covariance.SubtractProduct(g, x);
+        Project(x, f, lagrange);
+        elimination.Unwind(lagrange);
     }
 
     /// <summary>Factors again if the system was analysed since, perhaps for another projection's sake.</summary>
@@ -91,6 +89,37 @@ public sealed class Projection(ReducedSystem system)
 
         _factoredVersion = system.Version;
         Factorisations++;
+    }
+
+    private double Project(Span<double> x, ReadOnlySpan<double> f, Span<double> lagrange)
+    {
+        Prepare();
+        Elimination elimination = system.Elimination;
+        Array.Clear(_side);
+        if (!f.IsEmpty)
+        {
+            f.CopyTo(_side);
+            elimination.Apply(_side);
+        }
+
+        double chi2 = Adjust(x, _scores);
+        for (int k = 0; k < system.Rank && !lagrange.IsEmpty; k++)
+        {
+            lagrange[elimination.ReducedRows[system.Pattern.Order[k]]] = _multipliers[k];
+        }
+
+        if (_factor.WeakestPivot < Delicate)
+        {
+            Adjust(x, _correction);
+        }
+
+        for (int k = elimination.Pivots.Count - 1; k >= 0; k--)
+        {
+            (int row, int variable, double pivot) = elimination.Pivots[k];
+            x[variable] = -(_side[row] + elimination.PivotRows.Dot(k, x)) / pivot;
+        }
+
+        return chi2;
     }
 
     private double Adjust(Span<double> x, Span<double> scores)

@@ -12,8 +12,6 @@ internal sealed class SparseLdl(FactorPattern pattern)
     private double[] _lower = [];
     private double[] _pivots = [];
     private double[] _work = [];
-    private int[] _path = [];
-    private bool[] _onPath = [];
 
     /// <summary>Adds column k of the matrix, from the diagonal down, to a dense vector.</summary>
     public interface IColumns
@@ -113,44 +111,6 @@ internal sealed class SparseLdl(FactorPattern pattern)
             }
 
             b[k] = x;
-        }
-
-        return form;
-    }
-
-    /// <summary>b' M⁻¹ b for a sparse b. It visits only the columns between b's entries and the tree's root.</summary>
-    public double InverseForm(SparseSum b)
-    {
-        Arrays.Grow(ref _path, pattern.Count);
-        Arrays.Grow(ref _onPath, pattern.Count);
-        (int[] starts, int[] rows, double[] lower, double[] work) = (pattern.Starts, pattern.Rows, _lower, _work);
-
-        // Each new stretch of path goes in front of those found before, so children come before their parents.
-        int front = pattern.Count;
-        foreach (int start in b.Indices)
-        {
-            work[start] = b[start];
-            int length = 0;
-            for (int k = start; k >= 0 && !_onPath[k]; k = pattern.Parent(k))
-            {
-                (_path[length++], _onPath[k]) = (k, true);
-            }
-
-            front -= length;
-            _path.AsSpan(0, length).CopyTo(_path.AsSpan(front));
-        }
-
-        double form = 0;
-        foreach (int k in _path.AsSpan(front..pattern.Count))
-        {
-            double y = work[k];
-            (work[k], _onPath[k]) = (0, false);
-            for (int p = starts[k], end = starts[k + 1]; p < end; p++)
-            {
-                work[rows[p]] -= y * lower[p];
-            }
-
-            form += y * y / _pivots[k];
         }
 
         return form;
