@@ -30,7 +30,8 @@ public static class DesignPoint
         Evidence evidence = ReadingsOf(used, j => model.Variables[j].Nominal ?? double.NaN);
         bool isSolved = reconciler.Reconcile(evidence);
         string[] lacking = [.. model.Variables
-            .Where((variable, j) => variable is { IsMeasured: true, Nominal: null } && !(isSolved && reconciler.IsDetermined(j)))
+            .Where((variable, j) => variable is { IsMeasured: true, Nominal: null }
+                && !(isSolved && reconciler.IsDetermined(j)))
             .Select(variable => variable.Name)];
         if (lacking is [var first, ..])
         {
@@ -41,7 +42,8 @@ public static class DesignPoint
 
         if (!isSolved)
         {
-            throw new BadInputException(model.Place, $"the nominal values lead to no solution: {reconciler.Failure!.Reason}; correct them");
+            throw new BadInputException(
+                model.Place, $"the nominal values lead to no solution: {reconciler.Failure!.Reason}; correct them");
         }
 
         var assessment = new Assessment(reconciler);

@@ -6,7 +6,9 @@ using Recond.Models.Reading;
 
 namespace Recond.Estimation;
 
-/// <summary>Reads a model file, and checks what only numbers can show: that its parts do not contradict each other.</summary>
+/// <summary>
+/// Reads a model file, and checks what only numbers can show: that its parts do not contradict each other.
+/// </summary>
 public static class ModelLoader
 {
     /// <exception cref="BadInputException">The file is wrong.</exception>
@@ -17,7 +19,8 @@ public static class ModelLoader
 
     /// <summary>Reads a model from text, which messages call by the path given.</summary>
     /// <exception cref="BadInputException">The text is wrong.</exception>
-    public static UnitModel Parse(string text, string path) => OrThrow(problems => Read(YamlFile.Parse(text, path, problems), problems));
+    public static UnitModel Parse(string text, string path) =>
+        OrThrow(problems => Read(YamlFile.Parse(text, path, problems), problems));
 
     /// <summary>As <see cref="Load(string, Problems)"/>, for a file that is already parsed.</summary>
     public static UnitModel? Read(Setting? root, Problems problems)

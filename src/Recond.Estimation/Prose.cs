@@ -27,5 +27,6 @@ public static class Prose
 
     public static string Amount(double value, string? unit) => unit is null ? Number(value) : $"{Number(value)} {unit}";
 
-    public static string Time(DateTimeOffset time) => time.UtcDateTime.ToString("HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
+    public static string Time(DateTimeOffset time) =>
+        time.UtcDateTime.ToString("HH:mm:ss 'UTC'", CultureInfo.InvariantCulture);
 }

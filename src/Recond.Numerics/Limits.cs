@@ -19,7 +19,9 @@ public static class Limits
             : dof * Math.Pow(1 - spread + (OneSided(alpha) * Math.Sqrt(spread)), 3);
     }
 
-    /// <summary>The size that at least one of so many standard normal statistics passes with probability alpha.</summary>
+    /// <summary>
+    /// The size that at least one of so many standard normal statistics passes with probability alpha.
+    /// </summary>
     public static double Sidak(long tests, double alpha = Alpha)
     {
         double exponent = Math.Log(1 - alpha) / Math.Max(tests, 1);

@@ -11,7 +11,9 @@ internal static class GeneratedPlants
 {
     private static readonly IFormatProvider Plain = CultureInfo.InvariantCulture;
 
-    /// <summary>A flow network with a meter of 2.5 % on every stream, and 2.5 streams a node as in the steam network.</summary>
+    /// <summary>
+    /// A flow network with a meter of 2.5 % on every stream, and 2.5 streams a node as in the steam network.
+    /// </summary>
     public static string Network(int streams, int seed = 1)
     {
         var random = new Random(seed);
@@ -41,7 +43,8 @@ internal static class GeneratedPlants
             List<(string Name, double Flow)> ins = inflows[row, column] ?? [];
             ins.AddRange(Enumerable.Range(0, feeds).Select(_ => Stream(20 + (80 * random.NextDouble()))));
             double[] shares = [.. Enumerable.Range(0, 2 + draws).Select(_ => 0.3 + random.NextDouble())];
-            (string Name, double Flow)[] outs = [.. shares.Select(share => Stream(ins.Sum(s => s.Flow) * share / shares.Sum()))];
+            (string Name, double Flow)[] outs =
+                [.. shares.Select(share => Stream(ins.Sum(s => s.Flow) * share / shares.Sum()))];
             if (row + 1 < side)
             {
                 (inflows[row + 1, column] ??= []).Add(outs[0]);
@@ -52,7 +55,8 @@ internal static class GeneratedPlants
                 (inflows[row, column + 1] ??= []).Add(outs[1]);
             }
 
-            nodes.AppendLine(Plain, $"  N{k + 1}: {{ in: [{string.Join(", ", ins.Select(s => s.Name))}], out: [{string.Join(", ", outs.Select(s => s.Name))}] }}");
+            nodes.Append(Plain, $"  N{k + 1}: {{ in: [{string.Join(", ", ins.Select(s => s.Name))}], ");
+            nodes.AppendLine(Plain, $"out: [{string.Join(", ", outs.Select(s => s.Name))}] }}");
         }
 
         return $"name: network\nvariables:\n{variables}nodes:\n{nodes}";
@@ -74,7 +78,9 @@ internal static class GeneratedPlants
             count++;
             foreach ((string part, double value) in parts.Zip(state))
             {
-                string meter = isFeed || random.NextDouble() < measuredShare ? string.Create(Plain, $", sigma: {(part == "T" ? 0.5 : 0.02 * value):R}") : "";
+                string meter = isFeed || random.NextDouble() < measuredShare
+                    ? string.Create(Plain, $", sigma: {(part == "T" ? 0.5 : 0.02 * value):R}")
+                    : "";
                 variables.AppendLine(Plain, $"  {part}{count}: {{ nominal: {value:R}, min: 0{meter} }}");
             }
 
@@ -82,7 +88,8 @@ internal static class GeneratedPlants
         }
 
         (int, double[]) Feed() => Stream(
-            [50 + (50 * random.NextDouble()), .. Enumerable.Range(0, 3).Select(_ => 0.1 + (0.2 * random.NextDouble())), 50 + (100 * random.NextDouble())],
+            [50 + (50 * random.NextDouble()), .. Enumerable.Range(0, 3)
+                .Select(_ => 0.1 + (0.2 * random.NextDouble())), 50 + (100 * random.NextDouble())],
             isFeed: true);
 
         (int Id, double[] State)[] fromAbove = [.. Enumerable.Range(0, columns).Select(_ => Feed())];
@@ -94,17 +101,22 @@ internal static class GeneratedPlants
                 ((int p, double[] x), (int q, double[] y)) = (fromLeft, fromAbove[column]);
                 (double flow, double split) = (x[0] + y[0], 0.35 + (0.3 * random.NextDouble()));
                 double[] k = [.. Enumerable.Range(0, 3).Select(_ => 0.7 + (0.6 * random.NextDouble()))];
-                double[] liquid = [.. k.Select((ratio, i) => ((x[0] * x[i + 1]) + (y[0] * y[i + 1])) / flow / (1 - split + (split * ratio)))];
-                double enthalpy = ((x[0] * (x[4] + (0.001 * x[4] * x[4]))) + (y[0] * (y[4] + (0.001 * y[4] * y[4])))) / flow;
+                double[] liquid = [.. k.Select(
+                    (ratio, i) => ((x[0] * x[i + 1]) + (y[0] * y[i + 1])) / flow / (1 - split + (split * ratio)))];
+                double enthalpy =
+                    ((x[0] * (x[4] + (0.001 * x[4] * x[4]))) + (y[0] * (y[4] + (0.001 * y[4] * y[4])))) / flow;
                 double temperature = (Math.Sqrt(1 + (0.004 * enthalpy)) - 1) / 0.002;
-                fromLeft = Stream([flow * split, .. liquid.Zip(k, (fraction, ratio) => fraction * ratio), temperature], isFeed: false);
+                fromLeft = Stream(
+                    [flow * split, .. liquid.Zip(k, (fraction, ratio) => fraction * ratio), temperature],
+                    isFeed: false);
                 fromAbove[column] = Stream([flow * (1 - split), .. liquid, temperature], isFeed: false);
 
                 (int v, int l) = (fromLeft.Id, fromAbove[column].Id);
                 equations.AppendLine(Plain, $"  mass{v}: F{p} + F{q} = F{v} + F{l}");
                 foreach (string c in parts[1..4])
                 {
-                    equations.AppendLine(Plain, $"  {c}-balance{v}: F{p}*{c}{p} + F{q}*{c}{q} = F{v}*{c}{v} + F{l}*{c}{l}");
+                    equations.AppendLine(
+                        Plain, $"  {c}-balance{v}: F{p}*{c}{p} + F{q}*{c}{q} = F{v}*{c}{v} + F{l}*{c}{l}");
                 }
 
                 equations.AppendLine(Plain, $"  energy{v}: F{p}*h(T{p}) + F{q}*h(T{q}) = F{v}*h(T{v}) + F{l}*h(T{l})");

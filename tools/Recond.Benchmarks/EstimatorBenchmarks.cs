@@ -32,6 +32,8 @@ public class EstimatorBenchmarks
     public bool Sim()
     {
         _horizon.Push(_readings.Next());
-        return _reconciler.Reconcile(_horizon.Evidence) ? true : throw new InvalidOperationException(_reconciler.Failure!.Reason);
+        return _reconciler.Reconcile(_horizon.Evidence)
+            ? true
+            : throw new InvalidOperationException(_reconciler.Failure!.Reason);
     }
 }

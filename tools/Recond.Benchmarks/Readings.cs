@@ -5,7 +5,9 @@ using Recond.Models;
 
 namespace Recond.Benchmarks;
 
-/// <summary>Snapshots made ahead of the clock and handed out in a ring: noise, and 2 % spikes ten times as large.</summary>
+/// <summary>
+/// Snapshots made ahead of the clock and handed out in a ring: noise, and 2 % spikes ten times as large.
+/// </summary>
 internal sealed class Readings
 {
     private readonly Snapshot[] _ring;
@@ -22,7 +24,9 @@ internal sealed class Readings
             for (int j = 0; j < truth.Length; j++)
             {
                 double sigma = model.Variables[j].Noise.At(truth[j]) * (random.NextDouble() < 0.02 ? 10 : 1);
-                snapshot.Samples[j] = random.NextDouble() < dropouts ? Sample.Bad : Sample.Fresh(Normal.Sample(random, truth[j], sigma));
+                snapshot.Samples[j] = random.NextDouble() < dropouts
+                    ? Sample.Bad
+                    : Sample.Fresh(Normal.Sample(random, truth[j], sigma));
             }
         }
     }

@@ -15,7 +15,9 @@ public sealed class ReadingsFile(string path, UnitModel model, Action<Problem> w
 
     private readonly HashSet<int> _warnedColumns = [];
 
-    /// <summary>Each row in a snapshot of its own. Rows without a time are one cycle apart, from the Unix epoch.</summary>
+    /// <summary>
+    /// Each row in a snapshot of its own. Rows without a time are one cycle apart, from the Unix epoch.
+    /// </summary>
     /// <exception cref="BadInputException">The file cannot be read, or a row is malformed.</exception>
     public IEnumerable<Snapshot> Read()
     {
@@ -63,25 +65,30 @@ public sealed class ReadingsFile(string path, UnitModel model, Action<Problem> w
                     matches.Add((j, column));
                     break;
                 default:
-                    throw new BadInputException(new Place(path, 1), $"the header has '{variable.Tag}' more than once; keep one column");
+                    throw new BadInputException(
+                        new Place(path, 1), $"the header has '{variable.Tag}' more than once; keep one column");
             }
         }
 
         if (matches.Count == 0)
         {
-            throw new BadInputException(new Place(path, 1), $"the header names none of the model's tags ({Prose.List(absent)})");
+            throw new BadInputException(
+                new Place(path, 1), $"the header names none of the model's tags ({Prose.List(absent)})");
         }
 
-        absent.ForEach(tag => warn(new Problem(new Place(path, 1), $"no column for the tag '{tag}', so it is unmeasured")));
+        absent.ForEach(
+            tag => warn(new Problem(new Place(path, 1), $"no column for the tag '{tag}', so it is unmeasured")));
         return [.. matches];
     }
 
-    private Snapshot ReadRow(SepReader.Row row, string[] header, (int Variable, int Column)[] columns, int timeColumn, long number)
+    private Snapshot ReadRow(
+        SepReader.Row row, string[] header, (int Variable, int Column)[] columns, int timeColumn, long number)
     {
         var place = new Place(path, row.LineNumberFrom);
         if (row.ColCount != header.Length)
         {
-            throw new BadInputException(place, $"this row has {row.ColCount} cells and the header has {header.Length}; mend or remove it");
+            throw new BadInputException(
+                place, $"this row has {row.ColCount} cells and the header has {header.Length}; mend or remove it");
         }
 
         var snapshot = new Snapshot(model.Variables.Count) { Time = DateTimeOffset.UnixEpoch + (number * model.Cycle) };
@@ -89,7 +96,8 @@ public sealed class ReadingsFile(string path, UnitModel model, Action<Problem> w
         {
             ReadOnlySpan<char> cell = row[timeColumn].Span;
             snapshot.Time = cell is [_, _, _, _, '-', ..]
-                && DateTimeOffset.TryParse(cell, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+                && DateTimeOffset.TryParse(
+                    cell, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
                 ? time
                 : throw new BadInputException(place, $"'{cell}' is not a time; write it like 2026-01-31T12:00:00Z");
         }
@@ -97,11 +105,14 @@ public sealed class ReadingsFile(string path, UnitModel model, Action<Problem> w
         foreach ((int variable, int column) in columns)
         {
             ReadOnlySpan<char> cell = row[column].Span;
-            bool isNumber = double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value);
+            bool isNumber = double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && double.IsFinite(value);
             snapshot.Samples[variable] = isNumber ? Sample.Fresh(value) : Sample.Bad;
-            if (!isNumber && !BadWords.Contains(cell.ToString(), StringComparer.OrdinalIgnoreCase) && _warnedColumns.Add(column))
+            if (!isNumber && !BadWords.Contains(cell.ToString(), StringComparer.OrdinalIgnoreCase)
+                && _warnedColumns.Add(column))
             {
-                warn(new Problem(place with { Key = header[column] }, $"'{cell}' is not a number, so the reading counts as bad"));
+                warn(new Problem(
+                    place with { Key = header[column] }, $"'{cell}' is not a number, so the reading counts as bad"));
             }
         }
 

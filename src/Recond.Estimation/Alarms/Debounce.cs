@@ -1,6 +1,8 @@
 namespace Recond.Estimation.Alarms;
 
-/// <summary>A condition that turns on only after it has held for some cycles, and off after it has not for some.</summary>
+/// <summary>
+/// A condition that turns on only after it has held for some cycles, and off after it has not for some.
+/// </summary>
 internal struct Debounce
 {
     private int _against;

@@ -20,13 +20,15 @@ internal sealed class ImbalanceWatch(Reconciler reconciler, AlarmBoard board)
 
     private readonly UnitModel _model = reconciler.Model;
     private readonly BalanceTest _test = new(reconciler.Estimator.Linearisation, Weighting.Lasting, Alpha);
-    private readonly double _limit = Limits.Sidak(reconciler.Model.Variables.Count(variable => variable.IsMeasured), Alpha);
+    private readonly double _limit =
+        Limits.Sidak(reconciler.Model.Variables.Count(variable => variable.IsMeasured), Alpha);
     private SerialElimination? _elimination;
     private Debounce _failing;
     private int _sinceNamed;
 
     /// <summary>Marks the meters that are out of line, and says whether the balances hold.</summary>
-    public bool Observe(Evidence evidence, GlobalTest global, bool isSettled, Span<bool> doubtful, CancellationToken deadline)
+    public bool Observe(
+        Evidence evidence, GlobalTest global, bool isSettled, Span<bool> doubtful, CancellationToken deadline)
     {
         bool fails = !global.Passed && FailsWithOffsetsAllowed(evidence, deadline);
         if (_failing.Observe(fails && isSettled, board.Now, OnDelay, OffDelay))
@@ -42,7 +44,8 @@ internal sealed class ImbalanceWatch(Reconciler reconciler, AlarmBoard board)
 
         for (int j = 0; j < doubtful.Length && fails; j++)
         {
-            doubtful[j] |= _test.Z[j] > _limit || (!_test.Global.Passed && Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j]);
+            doubtful[j] |= _test.Z[j] > _limit
+                || (!_test.Global.Passed && Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j]);
         }
 
         foreach (string suspect in board.Find(Id)?.Suspects ?? [])
@@ -69,7 +72,8 @@ internal sealed class ImbalanceWatch(Reconciler reconciler, AlarmBoard board)
     {
         _elimination ??= new SerialElimination(_model, Weighting.Lasting, Limits.Alpha);
         List<Suspicion> found = _elimination.Run(evidence, evidence.InUse.ToArray(), MostFaults, deadline);
-        string[] suspects = [.. found.SelectMany(fault => fault.Meters).Distinct().Select(j => _model.Variables[j].Name)];
+        string[] suspects =
+            [.. found.SelectMany(fault => fault.Meters).Distinct().Select(j => _model.Variables[j].Name)];
         string causes = found is [] ? "no single meter explains it"
             : $"check {Prose.List([.. found.Select(fault => fault.Describe(_model))])}";
         double size = found is [{ Meters.Count: 1 } only] ? only.Size : double.NaN;

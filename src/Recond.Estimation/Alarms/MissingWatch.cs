@@ -61,12 +61,16 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         _ => many ? "their readings are bad" : "its readings are bad",
     };
 
-    /// <summary>Tags that are about to be missing join those that are, since one cause reaches them a cycle apart.</summary>
+    /// <summary>
+    /// Tags that are about to be missing join those that are, since one cause reaches them a cycle apart.
+    /// </summary>
     private void Raise(Horizon horizon)
     {
-        List<int> fresh = [.. horizon.Meters.ToArray().Where(j => _alarmOf[j] is null && (_tags[j].IsOn || _tags[j].IsPending))];
+        List<int> fresh =
+            [.. horizon.Meters.ToArray().Where(j => _alarmOf[j] is null && (_tags[j].IsOn || _tags[j].IsPending))];
         bool oneCause = fresh.Count >= Together || fresh.All(j => horizon.Latest[j].State == SampleState.Disconnected);
-        foreach (List<int> tags in oneCause ? [fresh] : fresh.Where(j => _tags[j].IsOn).Select(j => new List<int> { j }))
+        IEnumerable<List<int>> singles = fresh.Where(j => _tags[j].IsOn).Select(j => new List<int> { j });
+        foreach (List<int> tags in oneCause ? [fresh] : singles)
         {
             string id = tags is [var only] ? $"missing-{model.Variables[only].Name}" : "missing-tags";
             for (int number = 2; _groups.ContainsKey(id); number++)

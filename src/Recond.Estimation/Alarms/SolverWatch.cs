@@ -2,7 +2,9 @@ using Recond.Estimation.Solving;
 
 namespace Recond.Estimation.Alarms;
 
-/// <summary>Raises <c>solver</c> at the first cycle without a solution, since the optimizer is blind from then on.</summary>
+/// <summary>
+/// Raises <c>solver</c> at the first cycle without a solution, since the optimizer is blind from then on.
+/// </summary>
 internal sealed class SolverWatch(AlarmBoard board)
 {
     private const string Id = "solver";

@@ -6,7 +6,9 @@ using Recond.Numerics;
 
 namespace Recond.Estimation.Cycles;
 
-/// <summary>A set of snapshots reconciled as one horizon, by the model's method alone: no diagnosis and no alarms.</summary>
+/// <summary>
+/// A set of snapshots reconciled as one horizon, by the model's method alone: no diagnosis and no alarms.
+/// </summary>
 public sealed class Batch
 {
     private readonly UnitModel _model;
@@ -18,7 +20,8 @@ public sealed class Batch
     /// <param name="excluded">The meters to treat as unmeasured.</param>
     public Batch(UnitModel model, IReadOnlyList<Snapshot> snapshots, IReadOnlyCollection<int> excluded)
     {
-        (_model, _horizon, _time, _count) = (model, new Horizon(model, snapshots.Count), snapshots[^1].Time, snapshots.Count);
+        (_model, _horizon, _time, _count) =
+            (model, new Horizon(model, snapshots.Count), snapshots[^1].Time, snapshots.Count);
         var newestGood = new Sample[model.Variables.Count];
         foreach (Snapshot snapshot in snapshots)
         {
@@ -32,7 +35,8 @@ public sealed class Batch
         // No row is more the present than another, so a meter counts if it reads in any of them.
         foreach (int j in _horizon.Meters)
         {
-            (_horizon.Latest[j], _horizon.Evidence.InUse[j]) = (newestGood[j], newestGood[j].HasValue && !excluded.Contains(j));
+            (_horizon.Latest[j], _horizon.Evidence.InUse[j]) =
+                (newestGood[j], newestGood[j].HasValue && !excluded.Contains(j));
         }
     }
 
@@ -63,6 +67,7 @@ public sealed class Batch
     }
 
     /// <summary>What serial elimination makes of the same locations. Call it after <see cref="Reconcile"/>.</summary>
-    public IReadOnlyList<Suspicion> FindSuspects(int most) => new SerialElimination(_model, Weighting.Inliers, Limits.Alpha)
+    public IReadOnlyList<Suspicion> FindSuspects(int most) =>
+        new SerialElimination(_model, Weighting.Inliers, Limits.Alpha)
         .Run(_horizon.Evidence, _horizon.Evidence.InUse.ToArray(), most, CancellationToken.None);
 }

@@ -6,7 +6,9 @@ using Recond.Models;
 
 namespace Recond.Estimation.Cycles;
 
-/// <summary>Reconciles a horizon and writes down what came of it. How far to trust that is for its caller to say.</summary>
+/// <summary>
+/// Reconciles a horizon and writes down what came of it. How far to trust that is for its caller to say.
+/// </summary>
 internal sealed class ResultBuilder
 {
     private readonly UnitModel _model;
@@ -58,7 +60,8 @@ internal sealed class ResultBuilder
 
     /// <param name="doubtful">The variables whose values may be further off than their sigma says.</param>
     /// <param name="isSettled">Whether the horizon has filled.</param>
-    public CycleResult Solved(DateTimeOffset time, long cycle, bool isSettled, bool isSteady, bool isBalanced, ReadOnlySpan<bool> doubtful)
+    public CycleResult Solved(
+        DateTimeOffset time, long cycle, bool isSettled, bool isSteady, bool isBalanced, ReadOnlySpan<bool> doubtful)
     {
         var variables = new VariableResult[_model.Variables.Count];
         (bool hasAllMeters, bool hasAllValues) = (true, true);
@@ -90,14 +93,17 @@ internal sealed class ResultBuilder
             Model = _model,
             Time = time,
             Cycle = cycle,
-            Status = !isSettled ? UnitStatus.WarmingUp : hasAllMeters && isBalanced ? UnitStatus.Ok : UnitStatus.Degraded,
+            Status = !isSettled ? UnitStatus.WarmingUp
+                : hasAllMeters && isBalanced ? UnitStatus.Ok
+                : UnitStatus.Degraded,
             Steady = isSteady,
             Usable = isSettled && isSteady && isBalanced && hasAllValues,
             Global = Assessment.Global,
             Variables = variables,
             Balances = balances,
             Outliers = [.. _outliers.Find(_horizon.Evidence, Assessment.Values).Select(
-                at => new Outlier(at.Variable, _horizon.Times[at.Row], _horizon.Evidence.Samples[at.Row, at.Variable]))],
+                at => new Outlier(
+                    at.Variable, _horizon.Times[at.Row], _horizon.Evidence.Samples[at.Row, at.Variable]))],
             Eliminated = Reconciler.Eliminated,
         };
     }

@@ -42,14 +42,18 @@ public sealed class Unit
         _horizon.Push(snapshot);
         _board.Begin(snapshot.Time);
         _missing.Observe(_horizon);
-        CycleResult result = _horizon.Evidence.InUse.Contains(true) ? Reconcile(snapshot.Time, deadline) : Unheard(snapshot.Time);
+        CycleResult result = _horizon.Evidence.InUse.Contains(true)
+            ? Reconcile(snapshot.Time, deadline)
+            : Unheard(snapshot.Time);
         return result with { Alarms = _board.Standing, Events = _board.TakeEvents() };
     }
 
     private CycleResult Unheard(DateTimeOffset time)
     {
         CycleResult result = _builder.Failed(time, _cycle, "no meter has a good reading");
-        return _horizon.Age == 0 && _board.Standing.Count == 0 ? result with { Status = UnitStatus.WarmingUp, Failure = null } : result;
+        return _horizon.Age == 0 && _board.Standing.Count == 0
+            ? result with { Status = UnitStatus.WarmingUp, Failure = null }
+            : result;
     }
 
     private CycleResult Reconcile(DateTimeOffset time, CancellationToken deadline)
@@ -64,7 +68,8 @@ public sealed class Unit
         Array.Clear(_doubtful);
         bool isSettled = _horizon.Age >= Model.Horizon;
         bool isSteady = SteadyState.Check(_horizon.Evidence, _doubtful);
-        bool isBalanced = _imbalance.Observe(_horizon.Evidence, _builder.Assessment.Global, isSettled, _doubtful, deadline);
+        bool isBalanced =
+            _imbalance.Observe(_horizon.Evidence, _builder.Assessment.Global, isSettled, _doubtful, deadline);
         _parts.Extend(_doubtful);
         return _builder.Solved(time, _cycle, isSettled, isSteady, isBalanced, _doubtful);
     }

@@ -22,7 +22,8 @@ public sealed class Evidence
         InUse = new bool[Samples.Tags];
         _medians = new Medians(depth);
         _spreads = new MeterSpreads(model, Samples.Width);
-        (_locations, _counts, _inliers) = (new double[Samples.Width], new double[Samples.Width], new double[Samples.Width]);
+        (_locations, _counts, _inliers) =
+            (new double[Samples.Width], new double[Samples.Width], new double[Samples.Width]);
     }
 
     public SampleGrid Samples { get; }

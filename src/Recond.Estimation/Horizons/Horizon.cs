@@ -19,7 +19,8 @@ internal sealed class Horizon
         Times = new DateTimeOffset[depth];
         Latest = new Sample[model.Variables.Count];
         _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured)];
-        _ranges = [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
+        _ranges =
+            [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
         _counts = new int[Latest.Length];
     }
 

@@ -2,7 +2,9 @@ using Recond.Models;
 
 namespace Recond.Estimation.Horizons;
 
-/// <summary>Each meter's noise and offset in engineering units. Those given as percentages follow the tag's level.</summary>
+/// <summary>
+/// Each meter's noise and offset in engineering units. Those given as percentages follow the tag's level.
+/// </summary>
 internal sealed class MeterSpreads
 {
     private readonly IReadOnlyList<Variable> _variables;
@@ -12,7 +14,8 @@ internal sealed class MeterSpreads
     public MeterSpreads(UnitModel model, int width)
     {
         _variables = model.Variables;
-        _relative = [.. Enumerable.Range(0, _variables.Count).Where(j => _variables[j].Noise.IsRelative || _variables[j].Offset.IsRelative)];
+        _relative = [.. Enumerable.Range(0, _variables.Count)
+            .Where(j => _variables[j].Noise.IsRelative || _variables[j].Offset.IsRelative)];
         _usualLevels = [.. _variables.Select(variable => variable.UsualLevel)];
         (NoiseVariances, OffsetVariances) = (new double[width], new double[width]);
         (Scales, Scatters) = (new double[width], new double[width]);

@@ -1,6 +1,8 @@
 namespace Recond.Estimation.Horizons;
 
-/// <summary>Which variance a tag's location is given. Each is sigma²/n plus the variance of the meter's offset.</summary>
+/// <summary>
+/// Which variance a tag's location is given. Each is sigma²/n plus the variance of the meter's offset.
+/// </summary>
 internal enum Weighting
 {
     /// <summary>For the estimate: n counts all fresh samples, as in the published methods.</summary>

@@ -54,7 +54,9 @@ public sealed record Method
         ? this with { Stages = [MeanSquares with { OverSamples = true }, last] }
         : this;
 
-    /// <summary>A loss over all samples. It starts from SiM, since a redescending one finds the nearest minimum.</summary>
+    /// <summary>
+    /// A loss over all samples. It starts from SiM, since a redescending one finds the nearest minimum.
+    /// </summary>
     private static Method Minimising(string name, ILoss loss) => new(name, Sim, new Stage(loss, OverSamples: true));
 }
 

@@ -8,10 +8,14 @@ using Recond.Numerics.Projections;
 
 namespace Recond.Estimation.Reconciling;
 
-/// <summary>How far an estimate can be trusted: each variable's class and standard deviation, and the classical tests.</summary>
+/// <summary>
+/// How far an estimate can be trusted: each variable's class and standard deviation, and the classical tests.
+/// </summary>
 public sealed class Assessment
 {
-    /// <summary>A meter to which the loss gave less weight than this counts for only that much in the uncertainties.</summary>
+    /// <summary>
+    /// A meter to which the loss gave less weight than this counts for only that much in the uncertainties.
+    /// </summary>
     private const double Distrusted = 0.5;
 
     private readonly Reconciler _reconciler;
@@ -50,7 +54,8 @@ public sealed class Assessment
     internal BalanceTest Test => _test;
 
     public VariableClass ClassOf(int variable) =>
-        _at.System.Measured[variable] ? _at.System.IsRedundant(variable) ? VariableClass.Redundant : VariableClass.Nonredundant
+        _at.System.IsRedundant(variable) ? VariableClass.Redundant
+        : _at.System.Measured[variable] ? VariableClass.Nonredundant
         : double.IsNaN(_values[variable]) ? VariableClass.Unobservable
         : VariableClass.Observable;
 
@@ -70,7 +75,8 @@ public sealed class Assessment
         for (int k = 0; k < kpis.Count; k++)
         {
             double value = kpis.Evaluate(k, x, _gradient, _scratch);
-            Set(_model.FirstKpi + k, value, double.IsFinite(value) ? posterior.VarianceOf(kpis.ColumnsOf(k), _gradient) : double.NaN);
+            double variance = double.IsFinite(value) ? posterior.VarianceOf(kpis.ColumnsOf(k), _gradient) : double.NaN;
+            Set(_model.FirstKpi + k, value, variance);
         }
     }
 
@@ -87,7 +93,8 @@ public sealed class Assessment
         }
 
         double imbalance = _model.Equations.Evaluate(balance, evidence.Locations, _gradient, _scratch);
-        return new BalanceResult(imbalance, Math.Abs(imbalance) / Math.Sqrt(_test.Covariance.VarianceOf(variables, _gradient)));
+        return new BalanceResult(
+            imbalance, Math.Abs(imbalance) / Math.Sqrt(_test.Covariance.VarianceOf(variables, _gradient)));
     }
 
     private void Set(int j, double value, double variance) =>

@@ -74,7 +74,8 @@ internal sealed class BalanceTest
 
         int binding = isConfined ? CountBinding() : 0;
         int dof = system.Rank + binding;
-        Global = new GlobalTest(isConfined && _finder.ActiveBounds.Count > 0 ? Covariance.Distance(_step) : chi2, dof, Limit(dof));
+        Global = new GlobalTest(
+            isConfined && _finder.ActiveBounds.Count > 0 ? Covariance.Distance(_step) : chi2, dof, Limit(dof));
     }
 
     /// <summary>A bound on an unobservable variable moves only other unobservable ones, as a rule.</summary>

@@ -18,13 +18,16 @@ public sealed class OutlierFinder(UnitModel model, OutlierRule rule, Method meth
     public double Cutoff { get; } = rule switch
     {
         OutlierRule.Cutoff given => given.Sigmas,
-        OutlierRule.FalseAlarms wanted => Limits.Sidak((long)depth * model.Variables.Count(v => v.IsMeasured), wanted.Rate),
+        OutlierRule.FalseAlarms wanted =>
+            Limits.Sidak((long)depth * model.Variables.Count(v => v.IsMeasured), wanted.Rate),
         OutlierRule.FirstCutPoint => method.Loss.CutPoints.First,
         OutlierRule.SecondCutPoint => method.Loss.CutPoints.Second,
         _ => double.NaN,
     };
 
-    /// <summary>The flagged samples of the meters in use, the oldest first. The list is reused by the next call.</summary>
+    /// <summary>
+    /// The flagged samples of the meters in use, the oldest first. The list is reused by the next call.
+    /// </summary>
     public IReadOnlyList<(int Variable, int Row)> Find(Evidence evidence, ReadOnlySpan<double> values)
     {
         (double centre, double cutoff) = rule is OutlierRule.X84 ? X84(evidence, values) : (0, Cutoff);
@@ -69,12 +72,15 @@ public sealed class OutlierFinder(UnitModel model, OutlierRule rule, Method meth
             _residuals[k] = Math.Abs(_residuals[k] - centre);
         }
 
-        return (centre, _residuals.Count < 3 ? double.PositiveInfinity : Math.Max(MedianDeviations * Median(), leastCutoff));
+        double cutoff = Math.Max(MedianDeviations * Median(), leastCutoff);
+        return (centre, _residuals.Count < 3 ? double.PositiveInfinity : cutoff);
     }
 
     private double Median()
     {
         _residuals.Sort();
-        return _residuals.Count == 0 ? 0 : (_residuals[(_residuals.Count - 1) / 2] + _residuals[_residuals.Count / 2]) / 2;
+        return _residuals.Count == 0
+            ? 0
+            : (_residuals[(_residuals.Count - 1) / 2] + _residuals[_residuals.Count / 2]) / 2;
     }
 }

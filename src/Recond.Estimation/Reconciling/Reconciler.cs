@@ -38,7 +38,9 @@ public sealed class Reconciler
 
     public bool IsDetermined(int variable) => Estimator.Linearisation.System.IsDetermined(variable);
 
-    /// <summary>Locates the tags and reconciles them; false, with a <see cref="Failure"/>, if there is no solution.</summary>
+    /// <summary>
+    /// Locates the tags and reconciles them; false, with a <see cref="Failure"/>, if there is no solution.
+    /// </summary>
     public bool Reconcile(Evidence evidence, CancellationToken deadline = default)
     {
         evidence.Locate(Method.IsRobust);

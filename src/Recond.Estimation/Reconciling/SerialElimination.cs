@@ -15,7 +15,9 @@ internal sealed class SerialElimination
     /// <summary>An explanation whose chi-square is within this of the best is not ruled out at the 5 % level.</summary>
     private const double Margin = 3.84;
 
-    /// <summary>Each trial is a whole reconciliation. Past so many in one step, a rival's own statistic stands for it.</summary>
+    /// <summary>
+    /// Each trial is a whole reconciliation. Past so many in one step, a rival's own statistic stands for it.
+    /// </summary>
     private const int MostTrials = 12;
 
     private static readonly Stage[] Squares = Method.LeastSquares.Stages;
@@ -59,8 +61,11 @@ internal sealed class SerialElimination
             }
 
             // A rival that still fails its test is another fault, and gets its own turn.
-            IEnumerable<int> rivals = candidates.Skip(1).Select(rival => rival.Meter).Where(rival => !(_test.Z[rival] > limit));
-            double size = _estimator.Linearisation.System.IsDetermined(best) ? evidence.Locations[best] - _estimator.Values[best] : double.NaN;
+            IEnumerable<int> rivals =
+                candidates.Skip(1).Select(rival => rival.Meter).Where(rival => !(_test.Z[rival] > limit));
+            double size = _estimator.Linearisation.System.IsDetermined(best)
+                ? evidence.Locations[best] - _estimator.Values[best]
+                : double.NaN;
             found.Add(new Suspicion([best, .. rivals], size));
         }
 
@@ -116,7 +121,8 @@ internal sealed class SerialElimination
             best = Math.Max(best, gain);
         }
 
-        return [.. ranked.Where(candidate => candidate.Gain >= best - Margin).OrderByDescending(candidate => (float)candidate.Gain)];
+        return [.. ranked.Where(candidate => candidate.Gain >= best - Margin)
+            .OrderByDescending(candidate => (float)candidate.Gain)];
     }
 
     private bool Reconcile(Evidence evidence, ReadOnlySpan<bool> meters, CancellationToken deadline)

@@ -11,7 +11,8 @@ public sealed record Suspicion(IReadOnlyList<int> Meters, double Size)
     public string Describe(UnitModel model)
     {
         string names = Prose.List([.. Meters.Select(j => model.Variables[j].Name)], "or");
+        string? unit = model.Variables[Meters[0]].Unit;
         return Meters.Count > 1 || double.IsNaN(Size) ? names
-            : $"{names} ({Prose.Amount(Math.Abs(Size), model.Variables[Meters[0]].Unit)} {(Size > 0 ? "high" : "low")})";
+            : $"{names} ({Prose.Amount(Math.Abs(Size), unit)} {(Size > 0 ? "high" : "low")})";
     }
 }

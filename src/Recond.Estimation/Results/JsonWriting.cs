@@ -30,7 +30,8 @@ public static class JsonWriting
     }
 
     /// <summary>An array with an object for each item, whose members the caller writes.</summary>
-    public static void WriteObjects<T>(this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<T> items, Action<T> writeMembers)
+    public static void WriteObjects<T>(
+        this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<T> items, Action<T> writeMembers)
     {
         json.WriteStartArray(name);
         foreach (T item in items)

@@ -6,7 +6,9 @@ using Recond.Models;
 
 namespace Recond.Estimation.Results;
 
-/// <summary>The result document and its parts, the same on every output. A number that does not exist is null.</summary>
+/// <summary>
+/// The result document and its parts, the same on every output. A number that does not exist is null.
+/// </summary>
 public static class ResultJson
 {
     /// <summary>Names stay readable in any script; what could be taken for markup is escaped.</summary>

@@ -1,6 +1,8 @@
 namespace Recond.Estimation.Results;
 
-/// <summary>One variable's part of a result. A number that does not exist is NaN here and null in the document.</summary>
+/// <summary>
+/// One variable's part of a result. A number that does not exist is NaN here and null in the document.
+/// </summary>
 /// <param name="Sigma">The standard deviation of <paramref name="Value"/>.</param>
 /// <param name="Measured">The meter's location over the horizon: the number that was reconciled.</param>
 /// <param name="Reading">The meter's newest raw reading.</param>

@@ -11,8 +11,16 @@ internal sealed class Bounds
 
     public Bounds(UnitModel model)
     {
-        Lower = [.. model.Variables.Select(variable => variable.Min), .. model.Auxiliaries.Select(auxiliary => auxiliary.Min)];
-        Upper = [.. model.Variables.Select(variable => variable.Max), .. model.Auxiliaries.Select(_ => double.PositiveInfinity)];
+        Lower =
+        [
+            .. model.Variables.Select(variable => variable.Min),
+            .. model.Auxiliaries.Select(auxiliary => auxiliary.Min),
+        ];
+        Upper =
+        [
+            .. model.Variables.Select(variable => variable.Max),
+            .. model.Auxiliaries.Select(_ => double.PositiveInfinity),
+        ];
         (_corners, _anyGiven) = (model.Corners, Lower.Concat(Upper).Any(double.IsFinite));
     }
 

@@ -14,7 +14,9 @@ internal sealed class Chord(Linearisation linearisation, Misfit misfit, Projecti
 {
     private const int MostSteps = 25;
 
-    /// <summary>Of each variable's scale. It is below the solver's own tolerance, so that one check is enough.</summary>
+    /// <summary>
+    /// Of each variable's scale. It is below the solver's own tolerance, so that one check is enough.
+    /// </summary>
     private const double SmallStep = 5e-7;
 
     private readonly EquationSystem _equations = linearisation.Model.Equations;
@@ -26,7 +28,9 @@ internal sealed class Chord(Linearisation linearisation, Misfit misfit, Projecti
     private readonly double[] _step = new double[linearisation.Point.Length];
     private readonly double[] _point = new double[linearisation.Point.Length];
 
-    /// <summary>Moves x to a minimum if the steps shrink steadily and meet no bound; else leaves it where it is.</summary>
+    /// <summary>
+    /// Moves x to a minimum if the steps shrink steadily and meet no bound; else leaves it where it is.
+    /// </summary>
     public void Approach(Span<double> x)
     {
         x.CopyTo(_point);

@@ -126,7 +126,8 @@ internal sealed class ColdStart
             {
                 x[j] = _bounds.Clamp(j, from + Math.ScaleB(step, -halvings));
             }
-            while (!(Math.Abs(_equations.Evaluate(row, x, [], _scratch)) < Math.Abs(residual)) && ++halvings < mostHalvings);
+            while (!(Math.Abs(_equations.Evaluate(row, x, [], _scratch)) < Math.Abs(residual))
+                && ++halvings < mostHalvings);
 
             if (halvings == mostHalvings)
             {
@@ -139,7 +140,9 @@ internal sealed class ColdStart
         return false;
     }
 
-    /// <summary>Tries values of one variable, ever further from where it is, until the row has a value and a slope.</summary>
+    /// <summary>
+    /// Tries values of one variable, ever further from where it is, until the row has a value and a slope.
+    /// </summary>
     private bool EnterDomain(int row, int j, Span<double> x)
     {
         double from = x[j];
@@ -176,7 +179,9 @@ internal sealed class ColdStart
         return double.IsFinite(sum);
     }
 
-    /// <summary>Near the known neighbours in the same unit, and unlike other guesses, so that no difference is zero.</summary>
+    /// <summary>
+    /// Near the known neighbours in the same unit, and unlike other guesses, so that no difference is zero.
+    /// </summary>
     private double Guess(int j, ReadOnlySpan<double> x, int attempt)
     {
         const double goldenRatio = 0.6180339887498949;

@@ -23,7 +23,11 @@ internal sealed class Estimator
         Linearisation = new Linearisation(model);
         _solver = new Solver(Linearisation);
         _coldStart = Linearisation.IsLinear ? null : new ColdStart(Linearisation);
-        _nominals = [.. model.Variables.Select(variable => variable.Nominal ?? double.NaN), .. model.Auxiliaries.Select(_ => double.NaN)];
+        _nominals =
+        [
+            .. model.Variables.Select(variable => variable.Nominal ?? double.NaN),
+            .. model.Auxiliaries.Select(_ => double.NaN),
+        ];
         (Values, _warm) = (new double[_nominals.Length], new double[_nominals.Length]);
     }
 
@@ -46,7 +50,8 @@ internal sealed class Estimator
         IsSolved = true;
     }
 
-    public bool Estimate(Evidence evidence, ReadOnlySpan<bool> meters, Weighting weighting, Stage[] stages, CancellationToken deadline)
+    public bool Estimate(
+        Evidence evidence, ReadOnlySpan<bool> meters, Weighting weighting, Stage[] stages, CancellationToken deadline)
     {
         _solver.Misfit.Use(evidence, meters, weighting);
         Failure = null;
@@ -68,8 +73,13 @@ internal sealed class Estimator
             Vet(evidence, meters, stages, deadline);
         }
 
-        for (int attempt = 0; attempt < ColdAttempts && !IsSolved && (Failure is null || !deadline.IsCancellationRequested); attempt++)
+        for (int attempt = 0; attempt < ColdAttempts && !IsSolved; attempt++)
         {
+            if (Failure is not null && deadline.IsCancellationRequested)
+            {
+                break;
+            }
+
             IsSolved = RunCold(evidence, meters, stages, attempt, deadline);
             _vettedMisfit = double.PositiveInfinity;
         }
@@ -97,7 +107,8 @@ internal sealed class Estimator
         _vettedMisfit = warmMisfit;
     }
 
-    private bool RunCold(Evidence evidence, ReadOnlySpan<bool> meters, Stage[] stages, int attempt, CancellationToken deadline)
+    private bool RunCold(
+        Evidence evidence, ReadOnlySpan<bool> meters, Stage[] stages, int attempt, CancellationToken deadline)
     {
         TakeKnownValues(evidence, meters, preferNominals: attempt == 1, unknown: double.NaN);
         _coldStart!.Complete(Values, attempt);
@@ -110,7 +121,9 @@ internal sealed class Estimator
         for (int j = 0; j < Values.Length; j++)
         {
             bool hasNominal = !double.IsNaN(_nominals[j]);
-            double value = meters[j] && !(preferNominals && hasNominal) ? locations[j] : hasNominal ? _nominals[j] : unknown;
+            double value = meters[j] && !(preferNominals && hasNominal) ? locations[j]
+                : hasNominal ? _nominals[j]
+                : unknown;
             Values[j] = double.IsNaN(value) ? value : Linearisation.Bounds.Clamp(j, value);
         }
     }

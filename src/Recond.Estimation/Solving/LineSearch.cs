@@ -30,7 +30,8 @@ internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, Ste
     /// <summary>Sets x to the linearisation's point plus a multiple of a step.</summary>
     public void Take(ReadOnlySpan<double> step, double length, Span<double> x)
     {
-        (double[] from, double[] scales, Bounds bounds) = (linearisation.Point, linearisation.Scaling.Variables, linearisation.Bounds);
+        (double[] from, double[] scales, Bounds bounds) =
+            (linearisation.Point, linearisation.Scaling.Variables, linearisation.Bounds);
         for (int j = 0; j < x.Length; j++)
         {
             // A flow that has stopped must be exactly zero, or its temperature would seem to be observable.

@@ -47,7 +47,8 @@ internal sealed class Linearisation
     public Covariance NewCovariance() => new(System.Correlations);
 
     /// <summary>The residuals elsewhere, leaving this linearisation as it is.</summary>
-    public void Evaluate(ReadOnlySpan<double> x, Span<double> residuals) => _equations.Evaluate(x, residuals, [], _scratch);
+    public void Evaluate(ReadOnlySpan<double> x, Span<double> residuals) =>
+        _equations.Evaluate(x, residuals, [], _scratch);
 
     /// <summary>Moves to a point; false if an equation or its derivative has no value there.</summary>
     public bool MoveTo(ReadOnlySpan<double> x, ReadOnlySpan<bool> meters, Covariance covariance)

@@ -12,7 +12,9 @@ namespace Recond.Estimation.Solving;
 /// </summary>
 internal sealed class Misfit(Linearisation linearisation)
 {
-    /// <summary>The weight left to a meter that has lost all influence. It keeps the variable from being undefined.</summary>
+    /// <summary>
+    /// The weight left to a meter that has lost all influence. It keeps the variable from being undefined.
+    /// </summary>
     private const double LeastWeight = 1e-6;
 
     private readonly double[] _gaps = new double[linearisation.Point.Length];
@@ -26,7 +28,9 @@ internal sealed class Misfit(Linearisation linearisation)
     /// <summary>The covariance of the locations, before any loss has changed a weight.</summary>
     public Covariance Plain { get; } = linearisation.NewCovariance();
 
-    /// <summary>With <see cref="Targets"/>, the least squares problem that stands in for the misfit near a point.</summary>
+    /// <summary>
+    /// With <see cref="Targets"/>, the least squares problem that stands in for the misfit near a point.
+    /// </summary>
     public Covariance Weighted { get; } = linearisation.NewCovariance();
 
     /// <summary>The step that each meter would like its variable to take; 0 for the other variables.</summary>
@@ -68,7 +72,9 @@ internal sealed class Misfit(Linearisation linearisation)
             }
 
             // Correlated meters have no loss of their own to take a curvature from, only a weight.
-            double curvature = _correlations.HasPartner(j) ? loss.Weight : Math.Max(loss.Curvature, caution * loss.Weight);
+            double curvature = _correlations.HasPartner(j)
+                ? loss.Weight
+                : Math.Max(loss.Curvature, caution * loss.Weight);
             curvature = Math.Abs(pull) < LeastWeight * scales[j] ? Math.Max(curvature, LeastWeight) : curvature;
             (Targets[j], variances[j], isPlain) = (pull / curvature, variances[j] / curvature, false);
         }
@@ -77,7 +83,8 @@ internal sealed class Misfit(Linearisation linearisation)
     }
 
     /// <summary>
-    /// The misfit at x. Correlated meters count with the weights of the last approximation, made at <paramref name="from"/>.
+    /// The misfit at x. Correlated meters count with the weights of the last approximation, made at <paramref
+    /// name="from"/>.
     /// </summary>
     public double At(ReadOnlySpan<double> x, ReadOnlySpan<double> from)
     {

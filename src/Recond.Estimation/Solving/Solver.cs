@@ -39,7 +39,8 @@ internal sealed class Solver
         (Linearisation, Misfit, Finder) = (linearisation, new Misfit(linearisation), new StepFinder(linearisation));
         _search = new LineSearch(linearisation, Misfit, Finder);
         _chord = linearisation.IsLinear ? null : new Chord(linearisation, Misfit, Finder.Projection);
-        (_step, _partialResiduals) = (new double[linearisation.Point.Length], new double[linearisation.Residuals.Length]);
+        (_step, _partialResiduals) =
+            (new double[linearisation.Point.Length], new double[linearisation.Residuals.Length]);
     }
 
     public Linearisation Linearisation { get; }
@@ -131,7 +132,9 @@ internal sealed class Solver
                 break;
             }
 
-            caution = length == 1 ? Math.Max(caution / 10, LeastCaution) : length == 0 ? 1 : Math.Min(caution / length, 1);
+            caution = length == 1 ? Math.Max(caution / 10, LeastCaution)
+                : length == 0 ? 1
+                : Math.Min(caution / length, 1);
         }
 
         return Math.Abs(_search.PredictedChange) <= NegligibleGain && Restore(x, deadline)
@@ -179,7 +182,8 @@ internal sealed class Solver
                 return true;
             }
 
-            if (k == mostSteps || FindStep(Misfit.Targets, deadline) < 1 || Misfit.PredictedChange(_step) > NegligibleGain)
+            if (k == mostSteps || FindStep(Misfit.Targets, deadline) < 1
+                || Misfit.PredictedChange(_step) > NegligibleGain)
             {
                 break;
             }
@@ -193,10 +197,12 @@ internal sealed class Solver
     private bool IsSmall(double length)
     {
         const double rounding = 1e-13;
-        (double[] scales, double[] x, double[] targets) = (Linearisation.Scaling.Variables, Linearisation.Point, Misfit.Targets);
+        (double[] scales, double[] x, double[] targets) =
+            (Linearisation.Scaling.Variables, Linearisation.Point, Misfit.Targets);
         for (int j = 0; j < _step.Length; j++)
         {
-            if (!(length * Math.Abs(_step[j]) <= (SmallStep * scales[j]) + (rounding * (Math.Abs(x[j]) + Math.Abs(targets[j])))))
+            double small = (SmallStep * scales[j]) + (rounding * (Math.Abs(x[j]) + Math.Abs(targets[j])));
+            if (!(length * Math.Abs(_step[j]) <= small))
             {
                 return false;
             }

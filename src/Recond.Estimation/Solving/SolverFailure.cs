@@ -4,7 +4,9 @@ using Recond.Numerics.Projections;
 namespace Recond.Estimation.Solving;
 
 /// <summary>Why there is no solution.</summary>
-/// <param name="Suspects">The equations at fault, the worst first, and the variables whose bounds are in the way.</param>
+/// <param name="Suspects">
+/// The equations at fault, the worst first, and the variables whose bounds are in the way.
+/// </param>
 /// <param name="Reason">A clause that names them.</param>
 public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason)
 {
@@ -49,7 +51,9 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
     }
 
     private static string NameOf(int unknown, UnitModel model) =>
-        unknown < model.Variables.Count ? model.Variables[unknown].Name : model.Auxiliaries[unknown - model.Variables.Count].Source.Name;
+        unknown < model.Variables.Count
+            ? model.Variables[unknown].Name
+            : model.Auxiliaries[unknown - model.Variables.Count].Source.Name;
 
     private static string Describe(ActiveBound bound, UnitModel model) =>
         (bound.Variable >= model.Variables.Count ? "the limit in " : bound.Side > 0 ? "the min of " : "the max of ")

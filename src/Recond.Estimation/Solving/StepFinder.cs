@@ -23,8 +23,11 @@ internal sealed class StepFinder
     /// <summary>The bounds that hold the last step; after a failure, those that cannot hold together.</summary>
     public IReadOnlyList<ActiveBound> ActiveBounds => _bounded.Active;
 
-    /// <summary>Finds the step nearest the targets that cancels the residuals; false if the bounds allow none.</summary>
-    public bool Find(ReadOnlySpan<double> targets, ReadOnlySpan<double> residuals, Span<double> step, CancellationToken deadline)
+    /// <summary>
+    /// Finds the step nearest the targets that cancels the residuals; false if the bounds allow none.
+    /// </summary>
+    public bool Find(
+        ReadOnlySpan<double> targets, ReadOnlySpan<double> residuals, Span<double> step, CancellationToken deadline)
     {
         targets.CopyTo(step);
         Projection.Project(step, residuals);

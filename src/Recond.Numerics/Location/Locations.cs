@@ -35,7 +35,8 @@ public static class Locations
     /// nearest minimum of the biweight loss of its samples. A location with no sample in reach stays where it is.
     /// </summary>
     /// <param name="inliers">Gets the number of samples that count towards each location.</param>
-    public static void Biweight(SampleGrid grid, ReadOnlySpan<double> sigmas, Span<double> locations, Span<double> inliers)
+    public static void Biweight(
+        SampleGrid grid, ReadOnlySpan<double> sigmas, Span<double> locations, Span<double> inliers)
     {
         for (int first = 0; first < grid.Width; first += Vector<double>.Count)
         {

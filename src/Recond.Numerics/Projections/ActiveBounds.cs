@@ -8,7 +8,9 @@ namespace Recond.Numerics.Projections;
 /// <param name="Force">Its Lagrange multiplier, never negative.</param>
 public readonly record struct ActiveBound(int Variable, double Side, double Force);
 
-/// <summary>The active bounds, with the Cholesky factor of their variables' covariance, kept as they come and go.</summary>
+/// <summary>
+/// The active bounds, with the Cholesky factor of their variables' covariance, kept as they come and go.
+/// </summary>
 internal sealed class ActiveBounds
 {
     /// <summary>A relief below this share of the largest is rounding, and releases no bound.</summary>
@@ -44,7 +46,9 @@ internal sealed class ActiveBounds
         }
     }
 
-    /// <summary>The bound whose force reaches zero first, and the push at which it does; infinite if none does.</summary>
+    /// <summary>
+    /// The bound whose force reaches zero first, and the push at which it does; infinite if none does.
+    /// </summary>
     public (int Index, double Push) FirstToRelease()
     {
         (int first, double least) = (-1, double.PositiveInfinity);
@@ -83,7 +87,9 @@ internal sealed class ActiveBounds
         Bounds.Add(bound);
     }
 
-    /// <summary>Removes a row of the factor. Each later row then has one entry too many, which a rotation clears.</summary>
+    /// <summary>
+    /// Removes a row of the factor. Each later row then has one entry too many, which a rotation clears.
+    /// </summary>
     public void Remove(int index)
     {
         for (int k = index + 1; k < Bounds.Count; k++)
@@ -117,7 +123,9 @@ internal sealed class ActiveBounds
         Bounds.Add(entering);
     }
 
-    /// <summary>Reliefs are compared times their variable's standard deviation, which frees them of its units.</summary>
+    /// <summary>
+    /// Reliefs are compared times their variable's standard deviation, which frees them of its units.
+    /// </summary>
     private double Threshold()
     {
         double largest = 0;

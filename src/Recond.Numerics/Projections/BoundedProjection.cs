@@ -34,16 +34,23 @@ public sealed class BoundedProjection(Projection projection)
     /// <summary>The bounds that hold the last solution; after a failure, those that cannot hold together.</summary>
     public IReadOnlyList<ActiveBound> Active => _active.Bounds;
 
-    /// <summary>Moves the plain projection's solution within the bounds; false if the equations allow no such point.</summary>
+    /// <summary>
+    /// Moves the plain projection's solution within the bounds; false if the equations allow no such point.
+    /// </summary>
     public bool Confine(
-        Span<double> x, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> scales, CancellationToken deadline)
+        Span<double> x,
+        ReadOnlySpan<double> lower,
+        ReadOnlySpan<double> upper,
+        ReadOnlySpan<double> scales,
+        CancellationToken deadline)
     {
         _active.Clear();
         Array.Clear(_settled);
         for (int budget = 20 + (5 * x.Length); WorstViolation(x, lower, upper, scales) is var j and >= 0; budget--)
         {
             (double side, double bound) = x[j] < lower[j] ? (1, lower[j]) : (-1, upper[j]);
-            if (budget == 0 || deadline.IsCancellationRequested || !TakeIn(new ActiveBound(j, side, 0), bound, x, scales))
+            if (budget == 0 || deadline.IsCancellationRequested
+                || !TakeIn(new ActiveBound(j, side, 0), bound, x, scales))
             {
                 return false;
             }
@@ -57,7 +64,8 @@ public sealed class BoundedProjection(Projection projection)
         return true;
     }
 
-    private int WorstViolation(ReadOnlySpan<double> x, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> scales)
+    private int WorstViolation(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> scales)
     {
         (int worst, double largest) = (-1, Tolerance);
         for (int j = 0; j < x.Length; j++)
@@ -72,7 +80,9 @@ public sealed class BoundedProjection(Projection projection)
         return worst;
     }
 
-    /// <summary>Pushes on one variable until it meets its bound, letting go of bounds that stop pushing on the way.</summary>
+    /// <summary>
+    /// Pushes on one variable until it meets its bound, letting go of bounds that stop pushing on the way.
+    /// </summary>
     private bool TakeIn(ActiveBound entering, double bound, Span<double> x, ReadOnlySpan<double> scales)
     {
         (int j, double side) = (entering.Variable, entering.Side);

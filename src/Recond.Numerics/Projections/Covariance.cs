@@ -31,7 +31,8 @@ public sealed class Covariance(Correlations correlations)
     /// <summary>Takes over another's numbers, and says whether they were different.</summary>
     public bool Become(Covariance other)
     {
-        if (Variances.SequenceEqual(other.Variances) && (!correlations.Any || _deviations.AsSpan().SequenceEqual(other._deviations)))
+        if (Variances.SequenceEqual(other.Variances)
+            && (!correlations.Any || _deviations.AsSpan().SequenceEqual(other._deviations)))
         {
             return false;
         }
@@ -92,7 +93,9 @@ public sealed class Covariance(Correlations correlations)
             ReadOnlySpan<int> partners = correlations.Any ? correlations.Coefficients.Indices(variables[a]) : [];
             for (int k = 0; k < partners.Length; k++)
             {
-                sum += variables.IndexOf(partners[k]) is var b and >= 0 ? weights[a] * weights[b] * Between(variables[a], k) : 0;
+                sum += variables.IndexOf(partners[k]) is var b and >= 0
+                    ? weights[a] * weights[b] * Between(variables[a], k)
+                    : 0;
             }
         }
 

@@ -9,7 +9,9 @@ namespace Recond.Numerics.Projections;
 /// </summary>
 internal sealed class Elimination(int rows, int columns)
 {
-    /// <summary>A pivot may be this much smaller than the best if its row is shorter, which keeps the rows sparse.</summary>
+    /// <summary>
+    /// A pivot may be this much smaller than the best if its row is shorter, which keeps the rows sparse.
+    /// </summary>
     private const double Threshold = 0.1;
 
     private readonly WorkingMatrix _matrix = new(rows, columns);
@@ -21,7 +23,9 @@ internal sealed class Elimination(int rows, int columns)
     private readonly bool[] _dependent = new bool[rows];
     private int _stepsThatCount;
 
-    /// <summary>In order. Row k of <see cref="PivotRows"/> holds the rest of pivot k's row, without earlier pivots.</summary>
+    /// <summary>
+    /// In order. Row k of <see cref="PivotRows"/> holds the rest of pivot k's row, without earlier pivots.
+    /// </summary>
     public List<(int Row, int Column, double Value)> Pivots { get; } = [];
 
     public SparseRows PivotRows { get; } = new();
@@ -33,7 +37,8 @@ internal sealed class Elimination(int rows, int columns)
     public bool IsDependent(int row) => _dependent[row];
 
     /// <summary>Eliminates the unmeasured variables, the columns with the fewest entries first.</summary>
-    public void EliminateUnmeasured(SparseRows jacobian, ReadOnlySpan<bool> leftOut, ReadOnlySpan<bool> measured, ReadOnlySpan<double> scales)
+    public void EliminateUnmeasured(
+        SparseRows jacobian, ReadOnlySpan<bool> leftOut, ReadOnlySpan<bool> measured, ReadOnlySpan<double> scales)
     {
         _matrix.Load(jacobian, leftOut);
         _steps.Clear();
@@ -117,7 +122,9 @@ internal sealed class Elimination(int rows, int columns)
         }
     }
 
-    /// <summary>The transpose of <see cref="Apply"/>: from multiples of the rows as they are now to the equations'.</summary>
+    /// <summary>
+    /// The transpose of <see cref="Apply"/>: from multiples of the rows as they are now to the equations'.
+    /// </summary>
     public void Unwind(Span<double> multiples)
     {
         for (int k = _stepsThatCount - 1; k >= 0; k--)
@@ -127,7 +134,9 @@ internal sealed class Elimination(int rows, int columns)
         }
     }
 
-    /// <summary>The multiples of the equations, itself among them, that add up to nothing for a dependent row.</summary>
+    /// <summary>
+    /// The multiples of the equations, itself among them, that add up to nothing for a dependent row.
+    /// </summary>
     public void Explain(int dependentRow, SparseSum multiples)
     {
         multiples.Clear();
@@ -209,7 +218,9 @@ internal sealed class Elimination(int rows, int columns)
         return lead;
     }
 
-    /// <summary>A row with a variable that no other has is independent. This alone settles most flow networks.</summary>
+    /// <summary>
+    /// A row with a variable that no other has is independent. This alone settles most flow networks.
+    /// </summary>
     private void RetireRowsWithOwnVariable()
     {
         for (int column = 0; column < columns; column++)
@@ -225,7 +236,9 @@ internal sealed class Elimination(int rows, int columns)
         }
     }
 
-    /// <summary>Pivots on the shortest row first, which leaves a long one, such as an overall balance, to vanish.</summary>
+    /// <summary>
+    /// Pivots on the shortest row first, which leaves a long one, such as an overall balance, to vanish.
+    /// </summary>
     private void Triangulate(ReadOnlySpan<double> scales, SparseRows? echelon)
     {
         for (int row = 0; row < rows; row++)

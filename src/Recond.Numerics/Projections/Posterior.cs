@@ -9,7 +9,9 @@ namespace Recond.Numerics.Projections;
 /// </summary>
 public sealed class Posterior(Projection projection)
 {
-    /// <summary>A variance that falls below this share of what it was is a difference of nearly equal numbers.</summary>
+    /// <summary>
+    /// A variance that falls below this share of what it was is a difference of nearly equal numbers.
+    /// </summary>
     private const double Cancelled = 1e-5;
 
     private readonly ReducedSystem _system = projection.System;
@@ -25,7 +27,9 @@ public sealed class Posterior(Projection projection)
     private long _scoresFor = -1;
     private long _variancesFor = -1;
 
-    /// <summary>The variance of each of <see cref="Projection.Scores"/>; 0 for a variable that is not redundant.</summary>
+    /// <summary>
+    /// The variance of each of <see cref="Projection.Scores"/>; 0 for a variable that is not redundant.
+    /// </summary>
     public ReadOnlySpan<double> ScoreVariances()
     {
         projection.Prepare();
@@ -85,7 +89,9 @@ public sealed class Posterior(Projection projection)
             ? double.NaN
             : Remainder(before, _forms.Compute()[0], variables, weights);
 
-    /// <summary>The covariance of each reconciled value with that of an observable variable. The span is reused.</summary>
+    /// <summary>
+    /// The covariance of each reconciled value with that of an observable variable. The span is reused.
+    /// </summary>
     public ReadOnlySpan<double> CovariancesWith(int variable)
     {
         Combine([variable], [1]);

@@ -27,7 +27,9 @@ public sealed class Projection(ReducedSystem system)
     /// <summary>S. Change it through <see cref="Weigh"/>.</summary>
     public Covariance Covariance { get; } = new(system.Correlations);
 
-    /// <summary>C' (C S C')⁻¹ w of the last projection: what the measurement test divides by its standard deviation.</summary>
+    /// <summary>
+    /// C' (C S C')⁻¹ w of the last projection: what the measurement test divides by its standard deviation.
+    /// </summary>
     public ReadOnlySpan<double> Scores => _scores;
 
     /// <summary>Goes up at each factorisation, so that whatever was derived from the last one can tell.</summary>

@@ -90,7 +90,9 @@ public sealed class ReducedSystem
         _knownIndependent = true;
     }
 
-    /// <summary>The multiples of the equations, itself among them, that add up to nothing for a dependent row.</summary>
+    /// <summary>
+    /// The multiples of the equations, itself among them, that add up to nothing for a dependent row.
+    /// </summary>
     public IReadOnlyList<(int Row, double Multiple)> Explain(int dependentRow)
     {
         _elimination.Explain(dependentRow, _sum);

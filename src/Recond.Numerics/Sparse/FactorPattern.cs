@@ -20,20 +20,26 @@ internal sealed class FactorPattern
     /// <summary>The matrix's row that comes k-th. All other members speak of rows and columns by that k.</summary>
     public ReadOnlySpan<int> Order => _order.AsSpan(0, Count);
 
-    /// <summary>Column k of L, without its diagonal, has the slots from <c>Starts[k]</c> up to <c>Starts[k + 1]</c>.</summary>
+    /// <summary>
+    /// Column k of L, without its diagonal, has the slots from <c>Starts[k]</c> up to <c>Starts[k + 1]</c>.
+    /// </summary>
     public int[] Starts = [0];
 
     /// <summary>The row of each slot, rising within a column.</summary>
     public int[] Rows = [];
 
-    /// <summary>Row k of L has the entries from <c>RowStarts[k]</c> up to <c>RowStarts[k + 1]</c> of <see cref="RowEntries"/>.</summary>
+    /// <summary>
+    /// Row k of L has the entries from <c>RowStarts[k]</c> up to <c>RowStarts[k + 1]</c> of <see cref="RowEntries"/>.
+    /// </summary>
     public int[] RowStarts = [0];
 
     public (int Column, int Slot)[] RowEntries = [];
 
     public int Slots => Starts[Count];
 
-    /// <summary>Column k's parent in the elimination tree, or -1. Its entries all lie on the path to the root.</summary>
+    /// <summary>
+    /// Column k's parent in the elimination tree, or -1. Its entries all lie on the path to the root.
+    /// </summary>
     public int Parent(int k) => _parents[k];
 
     /// <summary>The slot of an entry below the diagonal that the pattern is known to have.</summary>
@@ -61,11 +67,14 @@ internal sealed class FactorPattern
             return [.. Enumerable.Range(0, n)];
         }
 
-        var matrix = new SparseMatrix(n, n, new double[symmetric.Entries], [.. symmetric.AllIndices], [.. symmetric.Starts]);
+        var matrix =
+            new SparseMatrix(n, n, new double[symmetric.Entries], [.. symmetric.AllIndices], [.. symmetric.Starts]);
         return AMD.Generate(matrix, ColumnOrdering.MinimumDegreeAtPlusA);
     }
 
-    /// <summary>Row k of L is what the tree's paths from row k of the matrix pass on their way to k (Liu 1990).</summary>
+    /// <summary>
+    /// Row k of L is what the tree's paths from row k of the matrix pass on their way to k (Liu 1990).
+    /// </summary>
     private void FindRows(SparseRows symmetric)
     {
         Span<int> position = _work.AsSpan(0, Count);

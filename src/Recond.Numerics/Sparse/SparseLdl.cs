@@ -31,7 +31,9 @@ internal sealed class SparseLdl(FactorPattern pattern)
     /// <summary>The column with that pivot.</summary>
     public int WeakestColumn { get; private set; }
 
-    /// <summary>Left-looking: each column gathers the updates of the earlier columns that have an entry in its row.</summary>
+    /// <summary>
+    /// Left-looking: each column gathers the updates of the earlier columns that have an entry in its row.
+    /// </summary>
     public void Factor<TColumns>(TColumns matrix)
         where TColumns : IColumns
     {

@@ -1,6 +1,8 @@
 namespace Recond.Numerics.Sparse;
 
-/// <summary>A matrix stored by rows. It is filled one row after another, and keeps its memory when it is cleared.</summary>
+/// <summary>
+/// A matrix stored by rows. It is filled one row after another, and keeps its memory when it is cleared.
+/// </summary>
 public sealed class SparseRows
 {
     private int[] _starts = [0];
@@ -13,7 +15,8 @@ public sealed class SparseRows
 
     /// <summary>A matrix of zeros over a given pattern, whose arrays it shares.</summary>
     public SparseRows(int[] starts, int[] indices) =>
-        (_starts, _indices, _values, Count, Entries) = (starts, indices, new double[indices.Length], starts.Length - 1, indices.Length);
+        (_starts, _indices, _values, Count, Entries) =
+            (starts, indices, new double[indices.Length], starts.Length - 1, indices.Length);
 
     public int Count { get; private set; }
 
@@ -122,5 +125,6 @@ public sealed class SparseRows
         }
     }
 
-    public bool HasPatternOf(SparseRows other) => Starts.SequenceEqual(other.Starts) && AllIndices.SequenceEqual(other.AllIndices);
+    public bool HasPatternOf(SparseRows other) =>
+        Starts.SequenceEqual(other.Starts) && AllIndices.SequenceEqual(other.AllIndices);
 }

@@ -1,6 +1,8 @@
 namespace Recond.Numerics.Sparse;
 
-/// <summary>A vector that is summed up from sparse terms and cleared at the cost of its entries, not its length.</summary>
+/// <summary>
+/// A vector that is summed up from sparse terms and cleared at the cost of its entries, not its length.
+/// </summary>
 public sealed class SparseSum(int length)
 {
     /// <summary>A sum below this share of its largest term is what rounding left of an exact zero.</summary>

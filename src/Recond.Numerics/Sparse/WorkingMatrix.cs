@@ -87,7 +87,9 @@ internal sealed class WorkingMatrix(int rows, int columns)
         }
     }
 
-    /// <summary>Subtracts the multiple of the source row that clears the target row's entry in the pivot column.</summary>
+    /// <summary>
+    /// Subtracts the multiple of the source row that clears the target row's entry in the pivot column.
+    /// </summary>
     public void Subtract(int target, double multiplier, int source, int pivotColumn)
     {
         MakeRoom(target, _rows[target].Length + _rows[source].Length);

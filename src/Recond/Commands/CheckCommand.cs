@@ -12,7 +12,8 @@ internal static class CheckCommand
 {
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("check", "Validate a model or site file, and say what its meters can and cannot tell.");
+        var command =
+            new Command("check", "Validate a model or site file, and say what its meters can and cannot tell.");
         var file = new Argument<string>("FILE") { Description = "A model file or a site file" };
         var json = new Option<bool>("--json") { Description = "Print each model's analysis as a line of JSON" };
         command.Arguments.Add(file);

@@ -5,7 +5,9 @@ using Recond.Models.Files;
 
 namespace Recond.Commands;
 
-/// <summary>Parses the arguments, runs the command, and turns what goes wrong into a message and an exit code.</summary>
+/// <summary>
+/// Parses the arguments, runs the command, and turns what goes wrong into a message and an exit code.
+/// </summary>
 internal static class CommandLine
 {
     private const int MostProblemsShown = 200;
@@ -20,7 +22,8 @@ internal static class CommandLine
         root.Subcommands.Add(ReplayCommand.Create(terminal));
         root.Subcommands.Add(SimulateCommand.Create(terminal));
 
-        ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed =
+            root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is ParseErrorAction)
         {
             foreach (ParseError error in parsed.Errors)

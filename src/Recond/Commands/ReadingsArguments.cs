@@ -12,8 +12,14 @@ namespace Recond.Commands;
 internal sealed class ReadingsArguments
 {
     private readonly Argument<string> _model = new("MODEL") { Description = "The model file" };
-    private readonly Argument<string> _readings = new("CSV") { Description = "A header of tags, an optional time column, and the readings" };
-    private readonly Option<string?> _method = new("--method") { Description = $"In place of the model's: {string.Join(", ", Method.Names)}" };
+    private readonly Argument<string> _readings = new("CSV")
+    {
+        Description = "A header of tags, an optional time column, and the readings",
+    };
+    private readonly Option<string?> _method = new("--method")
+    {
+        Description = $"In place of the model's: {string.Join(", ", Method.Names)}",
+    };
     private readonly OutlierOptions _outliers = new();
 
     public ReadingsArguments(Command command)
@@ -26,7 +32,8 @@ internal sealed class ReadingsArguments
 
     public static string MethodNamed(string name) =>
         Method.Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new BadInputException(new Place("--method"), $"'{name}' is not known; {Spelling.Hint(name, Method.Names)}");
+        ?? throw new BadInputException(
+            new Place("--method"), $"'{name}' is not known; {Spelling.Hint(name, Method.Names)}");
 
     public UnitModel Model(ParseResult parsed)
     {
@@ -38,6 +45,9 @@ internal sealed class ReadingsArguments
         };
     }
 
-    public IEnumerable<Snapshot> Snapshots(ParseResult parsed, UnitModel model, Terminal terminal) =>
-        new ReadingsFile(parsed.GetRequiredValue(_readings), model, warning => terminal.Error.WriteLine($"warning: {warning}")).Read();
+    public IEnumerable<Snapshot> Snapshots(ParseResult parsed, UnitModel model, Terminal terminal)
+    {
+        string path = parsed.GetRequiredValue(_readings);
+        return new ReadingsFile(path, model, warning => terminal.Error.WriteLine($"warning: {warning}")).Read();
+    }
 }

@@ -16,7 +16,8 @@ internal static class ReconcileCommand
 
     public static Command Create(Terminal terminal)
     {
-        var command = new Command("reconcile", "Reconcile all rows of a file as one horizon, by one method and with no diagnosis.");
+        var command = new Command(
+            "reconcile", "Reconcile all rows of a file as one horizon, by one method and with no diagnosis.");
         var input = new ReadingsArguments(command);
         var exclude = new Option<string[]>("--exclude") { Description = "Meters to treat as unmeasured, as in A,B" };
         var json = new Option<bool>("--json") { Description = "Print the result document" };
@@ -49,12 +50,15 @@ internal static class ReconcileCommand
 
     private static void WriteReport(Batch batch, CycleResult result, TextWriter output)
     {
-        output.WriteLine($"{result.Model.Name}: {Figures.Count(result.Cycle, "row")} reconciled by {result.Model.Method}");
+        output.WriteLine(
+            $"{result.Model.Name}: {Figures.Count(result.Cycle, "row")} reconciled by {result.Model.Method}");
         output.WriteLine();
         ResultReport.Write(result, output);
-        if (!result.Global.Passed && result.Eliminated.Count == 0 && batch.FindSuspects(MostSuspects) is [_, ..] suspects)
+        if (!result.Global.Passed && result.Eliminated.Count == 0
+            && batch.FindSuspects(MostSuspects) is [_, ..] suspects)
         {
-            output.WriteLine($"Serial elimination suspects {Prose.List([.. suspects.Select(fault => fault.Describe(result.Model))])}.");
+            string names = Prose.List([.. suspects.Select(fault => fault.Describe(result.Model))]);
+            output.WriteLine($"Serial elimination suspects {names}.");
         }
 
         if (!result.Steady)
@@ -68,20 +72,23 @@ internal static class ReconcileCommand
         int mostRows = MostValues / model.Equations.Unknowns;
         List<Snapshot> all = [.. snapshots.Take(mostRows + 1)];
         return all.Count <= mostRows ? all : throw new BadInputException(
-            new Place("CSV"), $"one horizon of this model holds at most {mostRows} rows; use 'recond replay', which streams");
+            new Place("CSV"),
+            $"one horizon of this model holds at most {mostRows} rows; use 'recond replay', which streams");
     }
 
     private static HashSet<int> Meters(UnitModel model, string[] lists)
     {
         var problems = new Problems();
         HashSet<int> meters = [];
-        foreach (string name in lists.SelectMany(list => list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)))
+        foreach (string name in lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Except([""]))
         {
             int j = model.IndexOf(name);
             if (j < 0 || !model.Variables[j].IsMeasured)
             {
-                string[] known = [.. model.Variables.Where(variable => variable.IsMeasured).Select(variable => variable.Name)];
-                problems.Add(new Place("--exclude"), $"'{name}' is not a meter of this model; {Spelling.Hint(name, known)}");
+                string[] known =
+                    [.. model.Variables.Where(variable => variable.IsMeasured).Select(variable => variable.Name)];
+                problems.Add(
+                    new Place("--exclude"), $"'{name}' is not a meter of this model; {Spelling.Hint(name, known)}");
             }
 
             meters.Add(j);

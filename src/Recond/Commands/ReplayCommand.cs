@@ -19,7 +19,8 @@ internal static class ReplayCommand
         {
             UnitModel model = input.Model(parsed);
             var unit = new Unit(model);
-            IEnumerable<CycleResult> results = input.Snapshots(parsed, model, terminal).Select(snapshot => unit.Step(snapshot));
+            IEnumerable<CycleResult> results =
+                input.Snapshots(parsed, model, terminal).Select(snapshot => unit.Step(snapshot));
             if (parsed.GetValue(json))
             {
                 var lines = new JsonLines(terminal.Out);
@@ -47,11 +48,13 @@ internal static class ReplayCommand
             (last, usable) = (result, usable + (result.Usable ? 1 : 0));
             foreach ((AlarmChange change, Alarm alarm, DateTimeOffset time) in result.Events)
             {
-                output.WriteLine($"{time.UtcDateTime:u}  {change.Word(),-7}  {alarm.Id}{(change == AlarmChange.Cleared ? "" : $": {alarm.Message}")}");
+                string message = change == AlarmChange.Cleared ? "" : $": {alarm.Message}";
+                output.WriteLine($"{time.UtcDateTime:u}  {change.Word(),-7}  {alarm.Id}{message}");
             }
         }
 
-        output.WriteLine($"{last!.Model.Name}: {Figures.Count(last.Cycle, "cycle")}, {usable} usable. The last was {last.Status.Word()}:");
+        string cycles = Figures.Count(last!.Cycle, "cycle");
+        output.WriteLine($"{last.Model.Name}: {cycles}, {usable} usable. The last was {last.Status.Word()}:");
         output.WriteLine();
         ResultReport.Write(last, output);
     }

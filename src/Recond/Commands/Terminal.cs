@@ -1,8 +1,11 @@
 namespace Recond.Commands;
 
-/// <summary>Where a command writes: results to <paramref name="Out"/>, logs and progress to <paramref name="Error"/>.</summary>
+/// <summary>
+/// Where a command writes: results to <paramref name="Out"/>, logs and progress to <paramref name="Error"/>.
+/// </summary>
 /// <param name="IsInteractive">Whether a person is watching, so that live tables and progress bars make sense.</param>
 internal sealed record Terminal(TextWriter Out, TextWriter Error, bool IsInteractive)
 {
-    public static Terminal System => new(Console.Out, Console.Error, !Console.IsOutputRedirected && !Console.IsErrorRedirected);
+    public static Terminal System =>
+        new(Console.Out, Console.Error, !Console.IsOutputRedirected && !Console.IsErrorRedirected);
 }

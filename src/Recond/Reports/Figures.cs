@@ -9,14 +9,16 @@ internal static class Figures
     public static string Fixed(double value, int decimals = 2) =>
         double.IsFinite(value) ? value.ToString($"F{decimals}", CultureInfo.InvariantCulture) : "-";
 
-    public static string Significant(double value, int digits = 3) => double.IsFinite(value) ? Prose.Number(value, digits) : "-";
+    public static string Significant(double value, int digits = 3) =>
+        double.IsFinite(value) ? Prose.Number(value, digits) : "-";
 
     /// <summary>A value with as many digits as its standard deviation gives meaning to.</summary>
     public static string Like(double value, double sigma)
     {
         const int fewest = 3, most = 10, withoutSigma = 6;
         return Significant(value, sigma > 0 && value != 0 && double.IsFinite(value)
-            ? Math.Clamp(3 + (int)Math.Floor(Math.Log10(Math.Abs(value))) - (int)Math.Floor(Math.Log10(sigma)), fewest, most)
+            ? Math.Clamp(
+                3 + (int)Math.Floor(Math.Log10(Math.Abs(value))) - (int)Math.Floor(Math.Log10(sigma)), fewest, most)
             : withoutSigma);
     }
 

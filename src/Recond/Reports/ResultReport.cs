@@ -72,7 +72,8 @@ internal static class ResultReport
 
         if (result.Eliminated.Count > 0)
         {
-            output.WriteLine($"Eliminated: {Prose.List([.. result.Eliminated.Select(fault => fault.Describe(result.Model))])}.");
+            output.WriteLine(
+                $"Eliminated: {Prose.List([.. result.Eliminated.Select(fault => fault.Describe(result.Model))])}.");
         }
     }
 }

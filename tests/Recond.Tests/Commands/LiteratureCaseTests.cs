@@ -16,8 +16,7 @@ public sealed class LiteratureCaseTests
     public async Task Least_squares_matches_the_expected_file(string example, string file)
     {
         string excluded = string.Join(',', Path.GetFileNameWithoutExtension(file).Split('-').Skip(2));
-        Cli run = await Cli.Run(
-            "reconcile", Plants.Example(example), Plants.Example(example, "readings.csv"), "--method", "wls", "--exclude", excluded, "--json");
+        Cli run = await Cli.Run([.. LeastSquares(example), "--exclude", excluded]);
 
         Assert.Equal((0, ""), (run.Exit, run.Error));
         AssertMatches(JsonNode.Parse(File.ReadAllText(Plants.Example(example, file))), run.Json, "");
@@ -26,7 +25,7 @@ public sealed class LiteratureCaseTests
     [Fact]
     public async Task Ripps_gives_the_nodal_tests_and_the_eliminations_of_Tamhane_and_Mah()
     {
-        string[] command = ["reconcile", Plants.Example("ripps"), Plants.Example("ripps", "readings.csv"), "--method", "wls", "--json"];
+        string[] command = LeastSquares("ripps");
         JsonNode balances = (await Cli.Run(command)).Json["balances"]!;
         foreach ((double published, int k) in new[] { 0.47, 0.23, 1.26 }.Select((z, k) => (z, k + 1)))
         {
@@ -35,7 +34,8 @@ public sealed class LiteratureCaseTests
 
         foreach ((double published, int k) in new[] { 7.295, 0.964, 1.570, 8.437 }.Select((chi2, k) => (chi2, k + 1)))
         {
-            Near.Equal(published, (double)(await Cli.Run([.. command, "--exclude", $"F{k}"])).Json["global"]!["chi2"]!, 0.001);
+            Near.Equal(
+                published, (double)(await Cli.Run([.. command, "--exclude", $"F{k}"])).Json["global"]!["chi2"]!, 0.001);
         }
     }
 
@@ -45,11 +45,20 @@ public sealed class LiteratureCaseTests
     public async Task Ammonia_blames_the_feed_meter_once_flows_cannot_be_negative(string bound, string[] suspects)
     {
         using var folder = new ScratchFolder();
-        string model = File.ReadAllText(Plants.Example("ammonia")).Replace("{}", $"{{ {bound} }}").Replace("{ sigma", $"{{ {bound}, sigma").Replace("{ ,", "{");
+        string model = File.ReadAllText(Plants.Example("ammonia")).Replace("{}", $"{{ {bound} }}").Replace(
+            "{ sigma", $"{{ {bound}, sigma").Replace("{ ,", "{");
 
-        Cli run = await Cli.Run("reconcile", folder.Write("model.yaml", model), Plants.Example("ammonia", "readings.csv"), "--method", "mimt", "--json");
+        Cli run = await Cli.Run(
+            "reconcile",
+            folder.Write("model.yaml", model),
+            Plants.Example("ammonia", "readings.csv"),
+            "--method",
+            "mimt",
+            "--json");
 
-        Assert.Equal(suspects, Assert.Single(run.Json["eliminated"]!.AsArray())!["suspects"]!.AsArray().GetValues<string>().Order());
+        Assert.Equal(
+            suspects,
+            Assert.Single(run.Json["eliminated"]!.AsArray())!["suspects"]!.AsArray().GetValues<string>().Order());
         Assert.Equal(suspects.Length == 1, (bool)run.Json["usable"]!);
     }
 
@@ -60,12 +69,22 @@ public sealed class LiteratureCaseTests
     public async Task A_nonlinear_case_needs_no_nominals(string example)
     {
         using var folder = new ScratchFolder();
-        string model = System.Text.RegularExpressions.Regex.Replace(File.ReadAllText(Plants.Example(example)), @"nominal: [\d.]+,?", "");
+        string model = System.Text.RegularExpressions.Regex.Replace(
+            File.ReadAllText(Plants.Example(example)), @"nominal: [\d.]+,?", "");
 
-        Cli run = await Cli.Run("reconcile", folder.Write("model.yaml", model), Plants.Example(example, "readings.csv"), "--method", "wls", "--json");
+        Cli run = await Cli.Run(
+            "reconcile",
+            folder.Write("model.yaml", model),
+            Plants.Example(example, "readings.csv"),
+            "--method",
+            "wls",
+            "--json");
 
         AssertMatches(JsonNode.Parse(File.ReadAllText(Plants.Example(example, "expected.json"))), run.Json, "");
     }
+
+    private static string[] LeastSquares(string example) =>
+        ["reconcile", Plants.Example(example), Plants.Example(example, "readings.csv"), "--method", "wls", "--json"];
 
     private static void AssertMatches(JsonNode? expected, JsonNode? actual, string path)
     {

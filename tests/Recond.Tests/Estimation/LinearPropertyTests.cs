@@ -26,7 +26,8 @@ public sealed class LinearPropertyTests
         random.Shuffle(meters);
         plant = plant with
         {
-            Correlations = [.. meters.Zip(meters.Skip(1), (a, b) => (a, b, random.Between(-0.45, 0.45))).Where(_ => random.Next(2) == 0)],
+            Correlations = [.. meters.Zip(meters.Skip(1), (a, b) => (a, b, random.Between(-0.45, 0.45)))
+                .Where(_ => random.Next(2) == 0)],
         };
 
         CycleResult result = plant.Model().Reconcile("wls", plant.Readings);
@@ -83,7 +84,8 @@ public sealed class LinearPropertyTests
         {
             double[] sigmas = [.. plant.Sigmas.Select((sigma, j) => j > 0 && random.Next(5) == 0 ? 0 : sigma)];
             double[] readings = [.. plant.Readings.Select((reading, j) => sigmas[j] > 0 ? reading : double.NaN)];
-            AssertAgrees(new DenseReference(plant with { Sigmas = sigmas }), Plants.Step(unit, model.Snapshot(readings, cycle)));
+            AssertAgrees(
+                new DenseReference(plant with { Sigmas = sigmas }), Plants.Step(unit, model.Snapshot(readings, cycle)));
         }
     });
 
@@ -118,8 +120,9 @@ public sealed class LinearPropertyTests
         Assert.Null(result.Failure);
         Assert.Equal(expected.Dof, result.Global.Dof);
         Near.Equal(expected.Chi2, result.Global.Chi2, 1e-7, "chi2");
-        foreach (((VariableClass kind, double value, double sigma, double z), VariableResult found) in expected.Variables.Zip(result.Variables))
+        foreach ((int j, VariableResult found) in result.Variables.Index())
         {
+            (VariableClass kind, double value, double sigma, double z) = expected.Variables[j];
             Assert.Equal(kind, found.Class);
             Near.Equal(value, found.Value, 1e-7 * (1 + sigma), "value");
             Near.Equal(sigma, found.Sigma, 1e-7 * (1 + sigma), "sigma");

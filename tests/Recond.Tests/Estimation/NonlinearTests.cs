@@ -78,7 +78,8 @@ public sealed class NonlinearTests
     [InlineData("min: 0", 1.0)]
     [InlineData("unit: t/h", 0.0)]
     [InlineData("unit: t/h", 1.0)]
-    public void A_unit_survives_being_shut_down_and_restarted(string bound, double noiseWhenStopped) => Assert.All(Enumerable.Range(1, 10), seed =>
+    public void A_unit_survives_being_shut_down_and_restarted(string bound, double noiseWhenStopped) => Assert.All(
+        Enumerable.Range(1, 10), seed =>
     {
         UnitModel model = Plants.Parse(Mixer.Replace("BOUND", bound));
         double[] running = [30, 10, 40, 20, 80, 35, 4200, 60, 0.75];
@@ -90,7 +91,8 @@ public sealed class NonlinearTests
         {
             bool isStopped = cycle is > 30 and <= 90;
             double[] readings = model.Noisy(isStopped ? stopped : running, random);
-            readings = [.. readings.Select((value, j) => isStopped && stopped[j] == 0 ? value * noiseWhenStopped : value)];
+            readings =
+                [.. readings.Select((value, j) => isStopped && stopped[j] == 0 ? value * noiseWhenStopped : value)];
             result = Plants.Step(unit, model.Snapshot(readings, cycle));
 
             Assert.True(result.Failure is null, $"cycle {cycle}: {result.Failure}");
@@ -227,7 +229,8 @@ public sealed class NonlinearTests
         CycleResult result = Plants.Step(new Unit(model), model.Snapshot([1, 1]));
 
         Assert.Equal((UnitStatus.Failed, false), (result.Status, result.Usable));
-        Assert.All(result.Variables, variable => Assert.Equal((double.NaN, Quality.Bad), (variable.Value, variable.Quality)));
+        Assert.All(
+            result.Variables, variable => Assert.Equal((double.NaN, Quality.Bad), (variable.Value, variable.Quality)));
         Alarm alarm = Assert.Single(result.Alarms);
         Assert.Equal(AlarmKind.Solver, alarm.Kind);
         Assert.Equal(["hopeless"], alarm.Suspects);
@@ -242,12 +245,15 @@ public sealed class NonlinearTests
         var unit = new Unit(model);
 
         CycleResult[] results = [.. Enumerable.Range(1, 30).Select(
-            cycle => unit.Step(model.Snapshot(model.Noisy(truth, random), cycle), new CancellationToken(canceled: cycle == 15)))];
+            cycle => unit.Step(
+                model.Snapshot(model.Noisy(truth, random), cycle), new CancellationToken(canceled: cycle == 15)))];
 
         Assert.True(results[13].Usable);
         Assert.Equal(UnitStatus.Failed, results[14].Status);
         Assert.DoesNotContain(results[14].Variables, variable => variable.Quality == Quality.Good);
-        Assert.Equal([AlarmChange.Raised, AlarmChange.Cleared], results.SelectMany(result => result.Events).Select(happened => happened.Change));
+        Assert.Equal(
+            [AlarmChange.Raised, AlarmChange.Cleared],
+            results.SelectMany(result => result.Events).Select(happened => happened.Change));
         Assert.True(results[^1].Usable);
     }
 }

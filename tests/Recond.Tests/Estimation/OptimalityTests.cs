@@ -14,7 +14,8 @@ public sealed class OptimalityTests
 
     [Theory]
     [MemberData(nameof(Methods))]
-    public void Random_bounded_problems_with_gross_errors_are_solved_to_optimality(string method) => Assert.All(Enumerable.Range(1, 200), seed =>
+    public void Random_bounded_problems_with_gross_errors_are_solved_to_optimality(string method) => Assert.All(
+        Enumerable.Range(1, 200), seed =>
     {
         RandomPlant plant = Bounded(seed, unmeasured: 0.15);
 
@@ -91,12 +92,14 @@ public sealed class OptimalityTests
     {
         var random = new Random(seed);
         var plant = RandomPlant.Generate(seed, unmeasured);
-        double Room() => random.Next(3) switch { 0 => double.PositiveInfinity, 1 => random.NextDouble(), _ => random.Next(2) * 5 };
+        double Room() =>
+            random.Next(3) switch { 0 => double.PositiveInfinity, 1 => random.NextDouble(), _ => random.Next(2) * 5 };
         return plant with
         {
             Min = [.. plant.Truth.Select(value => value - Room())],
             Max = [.. plant.Truth.Select(value => value + Room())],
-            Readings = [.. plant.Readings.Select((value, j) => value + (random.Next(6) == 0 ? 15 * plant.Sigmas[j] * random.Normal() : 0))],
+            Readings = [.. plant.Readings.Select(
+                (value, j) => value + (random.Next(6) == 0 ? 15 * plant.Sigmas[j] * random.Normal() : 0))],
         };
     }
 
@@ -113,7 +116,11 @@ public sealed class OptimalityTests
             return plant.Sigmas[j] > 0 ? loss.At(Math.Abs(r)).Weight * r / plant.Sigmas[j] : 0;
         });
         Vector<double>[] pushes = [.. Enumerable.Range(0, x.Length)
-            .SelectMany(j => new[] { (Gap: x[j] - plant.Min[j], Push: -along.Column(j)), (Gap: plant.Max[j] - x[j], Push: along.Column(j)) })
+            .SelectMany(j => new[]
+            {
+                (Gap: x[j] - plant.Min[j], Push: -along.Column(j)),
+                (Gap: plant.Max[j] - x[j], Push: along.Column(j)),
+            })
             .Where(bound => bound.Gap < 1e-6 && bound.Push.L2Norm() > 1e-9)
             .Select(bound => bound.Push.Normalize(2))];
         double[] forces = new double[pushes.Length];

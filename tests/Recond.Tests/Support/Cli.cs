@@ -15,7 +15,8 @@ internal sealed record Cli(int Exit, string Out, string Error)
     {
         using var output = new StringWriter();
         using var error = new StringWriter();
-        int exit = await CommandLine.RunAsync(arguments, new Terminal(output, error, IsInteractive: false), TestContext.Current.CancellationToken);
+        int exit = await CommandLine.RunAsync(
+            arguments, new Terminal(output, error, IsInteractive: false), TestContext.Current.CancellationToken);
         return new Cli(exit, output.ToString(), error.ToString());
     }
 }

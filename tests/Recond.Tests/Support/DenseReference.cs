@@ -14,7 +14,8 @@ internal sealed class DenseReference
     public DenseReference(RandomPlant plant)
     {
         int[] meters = [.. Enumerable.Range(0, plant.Count).Where(j => plant.Sigmas[j] > 0)];
-        Matrix<double> s = Matrix<double>.Build.DenseOfDiagonalArray([.. meters.Select(j => plant.Sigmas[j] * plant.Sigmas[j])]);
+        Matrix<double> s =
+            Matrix<double>.Build.DenseOfDiagonalArray([.. meters.Select(j => plant.Sigmas[j] * plant.Sigmas[j])]);
         foreach ((int first, int second, double coefficient) in plant.Correlations)
         {
             (int a, int b) = (Array.IndexOf(meters, first), Array.IndexOf(meters, second));
@@ -24,7 +25,8 @@ internal sealed class DenseReference
         Matrix<double> n = NullSpace(plant.A);
         Matrix<double> whiten = s.Cholesky().Factor.Inverse();
         Matrix<double> h = whiten * Matrix<double>.Build.DenseOfRowVectors(meters.Select(n.Row));
-        Vector<double> y = whiten * Vector<double>.Build.Dense([.. meters.Select(j => plant.Readings[j] - plant.Truth[j])]);
+        Vector<double> y =
+            whiten * Vector<double>.Build.Dense([.. meters.Select(j => plant.Readings[j] - plant.Truth[j])]);
         (Matrix<double> inverse, int rank) = PseudoInverse(h);
 
         Matrix<double> gain = n * inverse;
@@ -60,7 +62,8 @@ internal sealed class DenseReference
     {
         var svd = a.Svd();
         int rank = svd.S.Count(value => value > Zero);
-        return Matrix<double>.Build.DenseOfColumnVectors(svd.VT.EnumerateRows().Skip(rank).Append(Vector<double>.Build.Dense(a.ColumnCount)));
+        return Matrix<double>.Build.DenseOfColumnVectors(
+            svd.VT.EnumerateRows().Skip(rank).Append(Vector<double>.Build.Dense(a.ColumnCount)));
     }
 
     private static (Matrix<double> Inverse, int Rank) PseudoInverse(Matrix<double> h)

@@ -30,19 +30,24 @@ internal static class Plants
     }
 
     public static CycleResult Reconcile(this UnitModel model, string method, params double[][] rows) =>
-        new Batch(model with { Method = method }, [.. rows.Select((row, k) => model.Snapshot(row, k + 1))], []).Reconcile();
+        new Batch(model with { Method = method }, [.. rows.Select((row, k) => model.Snapshot(row, k + 1))], [])
+            .Reconcile();
 
-    public static CycleResult Step(this Unit unit, Snapshot snapshot) => unit.Step(snapshot, TestContext.Current.CancellationToken);
+    public static CycleResult Step(this Unit unit, Snapshot snapshot) =>
+        unit.Step(snapshot, TestContext.Current.CancellationToken);
 
-    public static VariableResult Of(this CycleResult result, string variable) => result.Variables[result.Model.IndexOf(variable)];
+    public static VariableResult Of(this CycleResult result, string variable) =>
+        result.Variables[result.Model.IndexOf(variable)];
 
     public static double[] Values(this CycleResult result) => [.. result.Variables.Select(variable => variable.Value)];
 
     /// <summary>The truth with each meter's noise added.</summary>
     public static double[] Noisy(this UnitModel model, IReadOnlyList<double> truth, Random random) =>
-        [.. model.Variables.Select((variable, j) => truth[j] + (random.Normal() * variable.Noise.At(Math.Abs(truth[j]))))];
+        [.. model.Variables.Select(
+            (variable, j) => truth[j] + (random.Normal() * variable.Noise.At(Math.Abs(truth[j]))))];
 
     public static double Normal(this Random random) => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
 
-    public static double Between(this Random random, double low, double high) => low + ((high - low) * random.NextDouble());
+    public static double Between(this Random random, double low, double high) =>
+        low + ((high - low) * random.NextDouble());
 }

@@ -9,7 +9,8 @@ namespace Recond.Tests.Support;
 /// A seeded linear plant: a flow network that may fall into parts, with unmeasured and stopped streams, and at times
 /// an overall balance, a repeated one, and equations with other coefficients than 1.
 /// </summary>
-internal sealed record RandomPlant(Matrix<double> A, Vector<double> B, double[] Truth, double[] Sigmas, double[] Readings)
+internal sealed record RandomPlant(
+    Matrix<double> A, Vector<double> B, double[] Truth, double[] Sigmas, double[] Readings)
 {
     public double[] Min { get; init; } = [.. Truth.Select(_ => double.NegativeInfinity)];
 
@@ -44,13 +45,18 @@ internal sealed record RandomPlant(Matrix<double> A, Vector<double> B, double[] 
         }
 
         a = Matrix<double>.Build.DenseOfRowVectors(rows.Where(row => row.L1Norm() > 0));
-        double[] truth = [.. Enumerable.Range(0, streams).Select(_ => random.Next(8) == 0 ? 0 : random.Between(1, 100))];
-        double[] sigmas = [.. truth.Select((_, j) => j > 0 && random.NextDouble() < unmeasured ? 0 : Math.Pow(10, random.Between(-1.5, 0.7)))];
-        double[] readings = [.. truth.Select((value, j) => sigmas[j] > 0 ? value + (sigmas[j] * random.Normal()) : double.NaN)];
+        double[] truth =
+            [.. Enumerable.Range(0, streams).Select(_ => random.Next(8) == 0 ? 0 : random.Between(1, 100))];
+        double[] sigmas = [.. truth.Select(
+            (_, j) => j > 0 && random.NextDouble() < unmeasured ? 0 : Math.Pow(10, random.Between(-1.5, 0.7)))];
+        double[] readings =
+            [.. truth.Select((value, j) => sigmas[j] > 0 ? value + (sigmas[j] * random.Normal()) : double.NaN)];
         return new RandomPlant(a, a * Vector<double>.Build.Dense(truth), truth, sigmas, readings);
     }
 
-    /// <summary>The same plant with its variables in another order and in other units, and its equations rescaled.</summary>
+    /// <summary>
+    /// The same plant with its variables in another order and in other units, and its equations rescaled.
+    /// </summary>
     public RandomPlant Recast(int[] order, double[] units, double[] rowUnits) => new(
         Matrix<double>.Build.Dense(A.RowCount, Count, (i, k) => A[i, order[k]] * rowUnits[i] / units[k]),
         Vector<double>.Build.Dense(B.Count, i => B[i] * rowUnits[i]),
@@ -64,8 +70,10 @@ internal sealed record RandomPlant(Matrix<double> A, Vector<double> B, double[] 
         IFormatProvider plain = CultureInfo.InvariantCulture;
         for (int j = 0; j < Count; j++)
         {
-            (string Key, double Value)[] keys = [("sigma", Sigmas[j] > 0 ? Sigmas[j] : double.NaN), ("min", Min[j]), ("max", Max[j])];
-            IEnumerable<string> given = keys.Where(key => double.IsFinite(key.Value)).Select(key => string.Create(plain, $"{key.Key}: {key.Value:R}"));
+            (string Key, double Value)[] keys =
+                [("sigma", Sigmas[j] > 0 ? Sigmas[j] : double.NaN), ("min", Min[j]), ("max", Max[j])];
+            IEnumerable<string> given = keys.Where(key => double.IsFinite(key.Value))
+                .Select(key => string.Create(plain, $"{key.Key}: {key.Value:R}"));
             text.AppendLine(plain, $"  x{j}: {{ {string.Join(", ", given)} }}");
         }
 
