@@ -1,4 +1,4 @@
 namespace Recond.Models;
 
-/// <summary>The values of one unknown at which an equation's slope jumps: a table's points, or the tip of abs, min or max.</summary>
+/// <summary>Where in one unknown an equation's slope jumps: a table's points, or the tip of abs, min or max.</summary>
 public sealed record Corner(int Unknown, IReadOnlyList<double> Points);

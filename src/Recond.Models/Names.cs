@@ -2,7 +2,7 @@ using System.Text;
 
 namespace Recond.Models;
 
-/// <summary>The rule for names of units, variables and balances, each of which becomes a level of an MQTT topic.</summary>
+/// <summary>The rule for names of units, variables and balances, which become levels of MQTT topics.</summary>
 public static class Names
 {
     public const int Longest = 200;

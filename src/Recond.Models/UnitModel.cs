@@ -48,7 +48,7 @@ public sealed record UnitModel
     /// <summary>What must be zero. Its unknowns are the variables, followed by the auxiliaries.</summary>
     public required EquationSystem Equations { get; init; }
 
-    /// <summary>The formulas of the last variables. They are worked out from a solution and never constrain it.</summary>
+    /// <summary>The formulas of the last variables. They follow from a solution and never constrain it.</summary>
     public required EquationSystem Kpis { get; init; }
 
     public required IReadOnlyList<Correlation> Correlations { get; init; }
@@ -61,4 +61,9 @@ public sealed record UnitModel
 
     /// <summary>The node, equation or inequality behind a row of <see cref="Equations"/>.</summary>
     public Balance Row(int row) => row < Balances.Count ? Balances[row] : Auxiliaries[row - Balances.Count].Source;
+
+    /// <summary>Where the file has the node, equation or inequality of this name, or else the variable.</summary>
+    public Place PlaceOf(string name) =>
+        Enumerable.Range(0, Equations.Count).Select(Row).FirstOrDefault(row => row.Name == name)?.Place
+        ?? Variables[IndexOf(name)].Place;
 }

@@ -9,7 +9,7 @@ using Recond.Numerics.Sparse;
 
 namespace Recond.Estimation.Checking;
 
-/// <summary>Finds what no readings could ever satisfy: contradictory balances or bounds, and impossible correlations.</summary>
+/// <summary>Finds what no readings could satisfy: contradictory balances or bounds, impossible correlations.</summary>
 internal static class Consistency
 {
     public static void Check(UnitModel model, Problems problems)
@@ -65,10 +65,13 @@ internal static class Consistency
             double[] terms = [.. sum.Select(term => term.Multiple * constants[term.Row])];
             if (Math.Abs(terms.Sum()) > 1e-9 * terms.Max(Math.Abs))
             {
-                string[] others = [.. sum.Where(term => term.Row != k).Select(term => model.Balances[rows[term.Row]].Name)];
+                string[] others = [.. sum
+                    .Where(term => term.Row != k)
+                    .Select(term => model.Balances[rows[term.Row]].Name)];
                 problems.Add(model.Balances[rows[k]].Place, others is []
                     ? "this balance contradicts itself: its variables cancel and its sides still differ; correct it"
-                    : $"this balance contradicts {Prose.List(others)}: no values can satisfy them together; correct or remove one");
+                    : $"this balance contradicts {Prose.List(others)}: no values can satisfy them together; " +
+                        "correct or remove one");
             }
         }
     }
@@ -76,19 +79,21 @@ internal static class Consistency
     private static void CheckBounds(UnitModel model, Problems problems)
     {
         var estimator = new Estimator(model);
+        Bounds bounds = estimator.Linearisation.Bounds;
         if (estimator.Linearisation.Residuals.All(constant => constant == 0)
-            && Enumerable.Range(0, estimator.Values.Length).All(j => estimator.Linearisation.Bounds.Allow(j, 0)))
+            && Enumerable.Range(0, estimator.Values.Length).All(j => bounds.Allow(j, 0)))
         {
             return;
         }
 
-        Evidence evidence = DesignPoint.ReadingsOf(model, j => estimator.Linearisation.Bounds.Clamp(j, model.Variables[j].Nominal ?? 0));
-        if (!estimator.Estimate(evidence, evidence.InUse, Weighting.Samples, Method.LeastSquares.Stages, CancellationToken.None)
+        Evidence evidence = DesignPoint.ReadingsOf(model, j => bounds.Clamp(j, model.Variables[j].Nominal ?? 0));
+        Stage[] stages = Method.LeastSquares.Stages;
+        if (!estimator.Estimate(evidence, evidence.InUse, Weighting.Samples, stages, CancellationToken.None)
             && estimator.Failure is { Suspects: [.., var last] } failure)
         {
-            Place place = model.IndexOf(last) is var j and >= 0 ? model.Variables[j].Place
-                : model.Auxiliaries.Select(auxiliary => auxiliary.Source).Concat(model.Balances).First(row => row.Name == last).Place;
-            problems.Add(place, $"the model contradicts itself: {failure.Reason}; widen a bound or correct a balance");
+            problems.Add(
+                model.PlaceOf(last),
+                $"the model contradicts itself: {failure.Reason}; widen a bound or correct a balance");
         }
     }
 }

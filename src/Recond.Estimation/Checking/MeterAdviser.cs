@@ -44,7 +44,7 @@ internal static class MeterAdviser
         return Enumerable.Range(0, at.Model.FirstKpi).Count(j => trial.IsDetermined(j) && !at.System.IsDetermined(j));
     }
 
-    /// <summary>The new meter is checked against the combination that now gives its variable, and so checks those meters.</summary>
+    /// <summary>The new meter is compared with the meters that now give its variable, and so checks them.</summary>
     private static int MadeRedundant(int place, ReducedSystem system, SparseSum sum)
     {
         sum.Clear();
@@ -61,8 +61,7 @@ internal static class MeterAdviser
         double[] covariances = assessment.Test.Posterior.CovariancesWith(place).ToArray();
         return Enumerable.Range(0, model.FirstKpi)
             .Where(j => assessment.ClassOf(j) != VariableClass.Unobservable)
-            .Average(j => covariances[j] / (assessment.Sigmas[j] * assessment.Sigmas[place]) is var correlation && Math.Abs(correlation) < 1.001
-                ? correlation * correlation / 2
-                : 0);
+            .Select(j => covariances[j] / (assessment.Sigmas[j] * assessment.Sigmas[place]))
+            .Average(correlation => Math.Abs(correlation) < 1.001 ? correlation * correlation / 2 : 0);
     }
 }

@@ -4,7 +4,7 @@ using Recond.Models;
 namespace Recond.Estimation.Checking;
 
 /// <summary>What a model's meters can and cannot tell when all of them read, over a full horizon.</summary>
-/// <param name="Twins">Groups of meters that no readings could tell apart: a bias in one looks like a bias in another.</param>
+/// <param name="Twins">Groups of meters in which a bias in one looks just like a bias in another.</param>
 /// <param name="Advice">Where one more meter would help, the best place first.</param>
 /// <param name="Notes">Things that are allowed but probably not meant, each a sentence.</param>
 public sealed record ModelAnalysis(
@@ -16,9 +16,10 @@ public sealed record ModelAnalysis(
     IReadOnlyList<MeterAdvice> Advice,
     IReadOnlyList<string> Notes);
 
-/// <param name="Redundancy">The share of a bias in this meter that shows in its adjustment; NaN without a meter.</param>
-/// <param name="DetectableBias">The smallest that the measurement test finds 9 times in 10; NaN if none can be found.</param>
-public readonly record struct VariableAnalysis(VariableClass Class, double Sigma, double Redundancy, double DetectableBias);
+/// <param name="Redundancy">The share of the meter's variance that the others remove; NaN without a meter.</param>
+/// <param name="DetectableBias">The smallest that the measurement test finds 9 times in 10; NaN if none.</param>
+public readonly record struct VariableAnalysis(
+    VariableClass Class, double Sigma, double Redundancy, double DetectableBias);
 
 /// <summary>An equation that follows from others.</summary>
 public sealed record Dependence(string Equation, IReadOnlyList<string> On);

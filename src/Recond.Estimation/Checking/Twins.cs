@@ -2,7 +2,7 @@ using Recond.Numerics.Projections;
 
 namespace Recond.Estimation.Checking;
 
-/// <summary>Finds the meters whose columns of the reduced balances are parallel, so that no test can separate them.</summary>
+/// <summary>Finds the meters whose columns of the reduced balances are parallel: no test can separate them.</summary>
 internal static class Twins
 {
     public static List<IReadOnlyList<int>> Find(ReducedSystem system)

@@ -45,12 +45,13 @@ public sealed class EquationSystem
 
     public ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(RowStarts[row]..RowStarts[row + 1]);
 
-    /// <summary>Computes f(x) and, unless its span is empty, the Jacobian. Rows outside their domain are not finite.</summary>
+    /// <summary>Computes f(x), not finite outside its domain, and the Jacobian unless its span is empty.</summary>
     public void Evaluate(ReadOnlySpan<double> x, Span<double> values, Span<double> jacobian, Span<double> scratch)
     {
         for (int row = 0; row < _tapes.Length; row++)
         {
-            values[row] = Evaluate(row, x, jacobian.IsEmpty ? [] : jacobian[RowStarts[row]..RowStarts[row + 1]], scratch);
+            Span<double> gradient = jacobian.IsEmpty ? [] : jacobian[RowStarts[row]..RowStarts[row + 1]];
+            values[row] = Evaluate(row, x, gradient, scratch);
         }
     }
 

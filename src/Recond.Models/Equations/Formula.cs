@@ -1,5 +1,5 @@
 namespace Recond.Models.Equations;
 
-/// <summary>One compiled function of the variables: the tape if it has one, else a sum of terms plus a constant.</summary>
+/// <summary>A compiled function of the variables: its tape if it has one, else a sum of terms and a constant.</summary>
 /// <param name="Columns">The variables that it uses, each once.</param>
 internal sealed record Formula(int[] Columns, double[] Coefficients, double Constant, Tape? Tape = null);

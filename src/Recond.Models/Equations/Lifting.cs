@@ -43,7 +43,8 @@ internal sealed class Lifting(int declared)
             case (Operation.Min or Operation.Max, not null, null):
                 return Apply(operation, b, a);
             case (Operation.Min or Operation.Max, null, null):
-                return _tape.Apply(Operation.Add, b, Apply(operation, _tape.Apply(Operation.Subtract, a, b), _tape.Constant(0)));
+                int gap = _tape.Apply(Operation.Subtract, a, b);
+                return _tape.Apply(Operation.Add, b, Apply(operation, gap, _tape.Constant(0)));
             default:
                 return _tape.Apply(operation, a, b);
         }

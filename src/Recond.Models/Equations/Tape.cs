@@ -6,7 +6,7 @@ namespace Recond.Models.Equations;
 /// </summary>
 internal sealed class Tape(Instruction[] steps, Table[] tables)
 {
-    /// <summary>A root's slope at 0 is infinite. Taken just beside 0 it is a number, which gives a KPI a huge sigma.</summary>
+    /// <summary>A root's slope at 0 is infinite. Just beside 0 it is a number, and a KPI's sigma is huge.</summary>
     private const double BesideZero = 1e-24;
 
     /// <summary>Room for each step's value and for the derivative of the result by it.</summary>
@@ -30,7 +30,7 @@ internal sealed class Tape(Instruction[] steps, Table[] tables)
         _ => throw new ArgumentOutOfRangeException(nameof(operation)),
     };
 
-    /// <summary>The value at x, where the row's k-th variable is <c>x[columns[k]]</c>; not finite outside the domain.</summary>
+    /// <summary>The value, not finite outside the domain. The row's k-th variable is <c>x[columns[k]]</c>.</summary>
     public double Evaluate(ReadOnlySpan<double> x, ReadOnlySpan<int> columns, Span<double> scratch)
     {
         for (int i = 0; i < steps.Length; i++)

@@ -3,7 +3,7 @@ namespace Recond.Models.Equations;
 /// <summary>Records the steps of expressions. Constants are folded, and a repeated part is computed once.</summary>
 internal sealed class TapeBuilder
 {
-    /// <summary>Here a load holds the variable's own index; <see cref="Build"/> gives it its position in the row.</summary>
+    /// <summary>Here a load holds the variable's own index; <see cref="Build"/> gives it its place in the row.</summary>
     private readonly List<Instruction> _steps = [];
     private readonly Dictionary<Instruction, int> _known = [];
     private readonly List<Table> _tables = [];
@@ -100,7 +100,8 @@ internal sealed class TapeBuilder
     {
         { Operation: Operation.Multiply } step => ValueOf(step.A) is not null || ValueOf(step.B) is not null,
         { Operation: Operation.Divide } step => ValueOf(step.B) is not null,
-        var step => step.Operation is Operation.Constant or Operation.Load or Operation.Add or Operation.Subtract or Operation.Negate,
+        { Operation: Operation.Add or Operation.Subtract or Operation.Negate } => true,
+        var step => step.Operation is Operation.Constant or Operation.Load,
     };
 
     private int Record(Instruction step)

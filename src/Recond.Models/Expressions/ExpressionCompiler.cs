@@ -57,12 +57,14 @@ internal sealed class ExpressionCompiler(Scope scope)
     });
 
     /// <summary>The formula of a named definition or function. A function's parameters get negative columns.</summary>
-    public Formula? Compile(string name, Setting source) => Compile(source, () => scope[name] is Symbol.Function function
-        ? Expand(name, function.Body, new Frame(source, Bind(function, k => _tape.Load(~k))), source, 0)
-        : Emit(new Syntax.Name(0, name), new Frame(source, [])));
+    public Formula? Compile(string name, Setting source) => Compile(source, () =>
+        scope[name] is Symbol.Function function
+            ? Expand(name, function.Body, Bind(function, k => _tape.Load(~k)), source, 0)
+            : Emit(new Syntax.Name(0, name), new Frame(source, [])));
 
-    private static Dictionary<string, int> Bind(Symbol.Function function, Func<int, int> argument) =>
-        function.Parameters.Index().ToDictionary(parameter => parameter.Item, parameter => argument(parameter.Index));
+    private static Frame Bind(Symbol.Function function, Func<int, int> argument) => new(
+        function.Source,
+        function.Parameters.Index().ToDictionary(parameter => parameter.Item, parameter => argument(parameter.Index)));
 
     private Formula? Compile(Setting source, Func<int> emit)
     {
@@ -127,15 +129,20 @@ internal sealed class ExpressionCompiler(Scope scope)
         return result;
     }
 
-    private int EmitName(Syntax.Name name, Frame frame) => frame.Arguments.TryGetValue(name.Text, out int argument)
-        ? argument
-        : scope[name.Text] switch
+    private int EmitName(Syntax.Name use, Frame frame)
+    {
+        string name = use.Text;
+        return frame.Arguments.TryGetValue(name, out int argument) ? argument : scope[name] switch
         {
             Symbol.Variable variable => _tape.Load(variable.Index),
-            Symbol.Definition named => Expand(name.Text, named.Body, new Frame(named.Source, []), frame.Source, name.Offset),
-            { } other => Fail(frame.Source, name.Offset, $"'{name.Text}' is {other.Kind}; call it, as in {name.Text}(x)"),
-            null => Fail(frame.Source, name.Offset, $"unknown variable '{name.Text}'; {scope.Hint(name.Text, s => !s.IsCallable)}"),
+            Symbol.Definition named => Expand(name, named.Body, new Frame(named.Source, []), frame.Source, use.Offset),
+            { } other => Refuse($"'{name}' is {other.Kind}; call it, as in {name}(x)"),
+            null when name == "pi" => Refuse("'pi' is not built in; add 'pi: 3.14159265' to 'constants'"),
+            null => Refuse($"unknown variable '{name}'; {scope.Hint(name, symbol => !symbol.IsCallable)}"),
         };
+
+        int Refuse(string message) => Fail(frame.Source, use.Offset, message);
+    }
 
     private int EmitCall(Syntax.Call call, Frame frame)
     {
@@ -150,7 +157,7 @@ internal sealed class ExpressionCompiler(Scope scope)
             (Symbol.Lookup lookup, 1) => lookup.Table is { } table ? LookUp(table, arguments[0]) : Fail(),
             (Symbol.BuiltIn or Symbol.Lookup, _) => Refuse("takes one argument"),
             (Symbol.Function function, var count) when count == function.Parameters.Count =>
-                Expand(name, function.Body, new Frame(function.Source, Bind(function, k => arguments[k])), frame.Source, call.Offset),
+                Expand(name, function.Body, Bind(function, k => arguments[k]), frame.Source, call.Offset),
             (Symbol.Function function, _) => Refuse($"takes the arguments ({string.Join(", ", function.Parameters)})"),
             ({ } other, _) => Refuse($"is {other.Kind}, not a function; to multiply, write {name}*(...)"),
             _ when name == "log" => Refuse("is ambiguous; write ln or log10"),
@@ -187,9 +194,11 @@ internal sealed class ExpressionCompiler(Scope scope)
     private int LookUp(Table table, int operand) =>
         _lifting is null || _failed ? _tape.LookUp(table, operand) : _lifting.LookUp(table, operand);
 
-    private int Finite(int step, Syntax syntax, Frame frame) => _tape.ValueOf(step) is { } value && !double.IsFinite(value)
-        ? Fail(frame.Source, syntax.Offset, "this has no finite value; look for a division by 0, or a root or logarithm below 0")
-        : step;
+    private int Finite(int step, Syntax syntax, Frame frame) =>
+        _tape.ValueOf(step) is not { } value || double.IsFinite(value) ? step : Fail(
+            frame.Source,
+            syntax.Offset,
+            "this has no finite value; look for a division by 0, or a root or logarithm below 0");
 
     private int Fail(Setting source, int offset, string message)
     {
@@ -197,7 +206,7 @@ internal sealed class ExpressionCompiler(Scope scope)
         return Fail();
     }
 
-    /// <summary>Carries on with a stand-in that cannot be folded, so that no false error follows from this one.</summary>
+    /// <summary>Carries on with a stand-in that cannot be folded, so that no false error follows.</summary>
     private int Fail()
     {
         _failed = true;

@@ -65,7 +65,9 @@ internal static class ExpressionParser
         Parser<Syntax> group = Terms.Char('(').SkipAnd(sum.ElseError(OperandWanted)).AndSkip(close);
         Parser<Syntax> power = Chain(OneOf(number, nameOrCall, group), "^", signed);
         signed.Parser = ZeroOrMany(Terms.AnyOf("+-", 1, 1)).And(power).Then(x =>
-            x.Item1.Count(sign => sign.Span[0] == '-') % 2 == 0 ? x.Item2 : new Syntax.Negation(x.Item1[0].Offset, x.Item2));
+            x.Item1.Count(sign => sign.Span[0] == '-') % 2 == 0
+                ? x.Item2
+                : new Syntax.Negation(x.Item1[0].Offset, x.Item2));
         Parser<Syntax> product = Chain(signed, "*/", signed);
         sum.Parser = Chain(product, "+-", product);
         return sum;
@@ -84,7 +86,9 @@ internal static class ExpressionParser
     }
 
     private static Parser<Syntax> Chain(Parser<Syntax> first, string operators, Parser<Syntax> next) => first
-        .And(ZeroOrMany(Terms.AnyOf(operators, 1, 1).And(next.ElseError(OperandWanted)).Then(x => (x.Item1.Span[0], x.Item2))))
+        .And(ZeroOrMany(Terms.AnyOf(operators, 1, 1)
+            .And(next.ElseError(OperandWanted))
+            .Then(x => (x.Item1.Span[0], x.Item2))))
         .Then(x => x.Item2.Count == 0 ? x.Item1 : new Syntax.Chain(x.Item1, x.Item2));
 
     private static Parser<TextSpan> End() => Literals.Pattern(char.IsWhiteSpace)
@@ -93,11 +97,12 @@ internal static class ExpressionParser
         .ElseError("expected an operator (+ - * / ^) or the end");
 
     private static Syntax ToNumber(TextSpan text) =>
-        double.TryParse(text.Span, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(text.Span, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+        && double.IsFinite(value)
             ? new Syntax.Number(text.Offset, value)
             : throw new ExpressionException(text.Offset, $"'{text}' is not a finite number");
 
-    /// <summary>The parser recurses on each open bracket and each power of a tower, so both are counted first.</summary>
+    /// <summary>The parser recurses on each bracket and each power of a tower, so both are counted first.</summary>
     private static void RefuseDeepNesting(string text)
     {
         var outer = new Stack<int>();

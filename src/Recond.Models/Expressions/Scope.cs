@@ -3,10 +3,10 @@ using Recond.Models.Files;
 
 namespace Recond.Models.Expressions;
 
-/// <summary>The names that a model's expressions may use. Variables, constants, functions and tables share them.</summary>
+/// <summary>The names that expressions may use. Variables, constants, functions and tables share them.</summary>
 internal sealed class Scope
 {
-    /// <summary>Each hint compares a name with all others, which a file full of wrong names must not make slow.</summary>
+    /// <summary>A hint compares a name with all others, which would be slow in a file full of wrong names.</summary>
     private const int MostHints = 100;
 
     private readonly Dictionary<string, Symbol> _symbols = new()

@@ -15,7 +15,8 @@ internal abstract record Symbol(string Kind)
     /// <param name="Body">Null if it could not be parsed, which has been reported.</param>
     public sealed record Definition(string Kind, Syntax? Body, Setting Source) : Symbol(Kind);
 
-    public sealed record Function(IReadOnlyList<string> Parameters, Syntax? Body, Setting Source) : Symbol("a function");
+    public sealed record Function(IReadOnlyList<string> Parameters, Syntax? Body, Setting Source)
+        : Symbol("a function");
 
     /// <param name="Table">Null if it could not be read, which has been reported.</param>
     public sealed record Lookup(Table? Table) : Symbol("a table");

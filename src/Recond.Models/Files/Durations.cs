@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Recond.Models.Files;
 
-/// <summary>Durations as files and flags write them: <c>250ms</c>, <c>1.5s</c>, <c>10min</c>, <c>8h</c>, <c>7d</c>.</summary>
+/// <summary>Durations as files and flags write them: <c>250ms</c>, <c>1.5s</c>, <c>10min</c>, <c>7d</c>.</summary>
 public static partial class Durations
 {
     /// <summary>The remedy for text that is no duration.</summary>

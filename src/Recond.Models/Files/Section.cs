@@ -1,6 +1,6 @@
 namespace Recond.Models.Files;
 
-/// <summary>A mapping with a fixed set of keys. Any other key is reported, with the one that was likely meant.</summary>
+/// <summary>A mapping with a fixed set of keys. Any other is reported, with the one that was likely meant.</summary>
 public sealed class Section
 {
     private readonly Setting _owner;
@@ -18,9 +18,12 @@ public sealed class Section
             }
 
             // Inside braces YAML splits 0,5 into the value 0 and a key 5.
-            string remedy = entry.IsEmpty && entry.Key is [>= '0' and <= '9', ..] ? "write numbers with a decimal point, not a comma"
-                : entry.IsEmpty && entry.Key.Contains(':') ? "put a space after the colon"
-                : Spelling.Hint(entry.Key, keys);
+            string remedy = (entry.IsEmpty, entry.Key) switch
+            {
+                (true, [>= '0' and <= '9', ..]) => "write numbers with a decimal point, not a comma",
+                (true, var key) when key.Contains(':') => "put a space after the colon",
+                _ => Spelling.Hint(entry.Key, keys),
+            };
             entry.Reject($"unknown key '{entry.Key}'; {remedy}");
             (_misspelt ??= []).Add(Spelling.Nearest(entry.Key, keys) ?? "");
         }

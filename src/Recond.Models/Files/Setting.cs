@@ -147,7 +147,8 @@ public sealed class Setting
             }
             else
             {
-                entry.Reject($"duplicate name '{entry.Key}', first used on line {lines[entry.Key]}; rename or remove one");
+                entry.Reject(
+                    $"duplicate name '{entry.Key}', first used on line {lines[entry.Key]}; rename or remove one");
             }
         }
 
@@ -159,7 +160,8 @@ public sealed class Setting
 
     /// <summary>Reads a number from this value's text, or from a part of it.</summary>
     internal double? ToNumber(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+        && double.IsFinite(number)
             ? number
             : Refuse<double>($"'{text}' is not a finite number; write it like 12.5 or 1e-3, with a decimal point");
 

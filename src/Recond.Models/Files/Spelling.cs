@@ -6,7 +6,7 @@ public static class Spelling
     private const int LongestCompared = 100;
     private const int MostListed = 20;
 
-    /// <summary>A remedy for an unknown name: the nearest known one, else all of them if few, else a fallback.</summary>
+    /// <summary>A remedy for an unknown name: the nearest known one, else all if few, else a fallback.</summary>
     public static string Hint(string name, IReadOnlyCollection<string> known, string fallback = "check its spelling") =>
         Nearest(name, known) is { } nearest ? $"did you mean '{nearest}'?"
         : known.Count is > 0 and <= MostListed ? $"use one of: {string.Join(", ", known)}"

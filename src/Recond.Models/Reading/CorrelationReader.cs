@@ -25,7 +25,8 @@ internal static class CorrelationReader
 
             if (Math.Abs(coefficient) >= 1)
             {
-                third.Reject("a coefficient lies strictly between -1 and 1; for two copies of one signal keep one meter");
+                third.Reject(
+                    "a coefficient lies strictly between -1 and 1; for two copies of one signal keep one meter");
             }
             else if (a == b || !pairs.Add((Math.Min(a, b), Math.Max(a, b))))
             {
@@ -44,7 +45,8 @@ internal static class CorrelationReader
             int? index = scope.FindVariable(name);
             if (index is { } found && !variables[found].IsMeasured)
             {
-                name.Reject($"'{variables[found].Name}' is unmeasured, so it has no error to correlate; give it a sigma");
+                name.Reject(
+                    $"'{variables[found].Name}' is unmeasured, so it has no error to correlate; give it a sigma");
                 return null;
             }
 

@@ -4,7 +4,7 @@ using Recond.Models.Files;
 
 namespace Recond.Models.Reading;
 
-/// <summary>Reads <c>constants</c>, <c>functions</c>, <c>tables</c> and <c>kpis</c>, which may use each other in any order.</summary>
+/// <summary>Reads the constants, functions, tables and KPIs, which may use each other in any order.</summary>
 internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
 {
     /// <summary>Defines and checks them all, and returns the KPIs.</summary>
@@ -21,7 +21,8 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
             scope.Define(table.Key, new Symbol.Lookup(ReadTable(table)), table);
         }
 
-        List<(string Name, Setting Source)> functions = [.. (model["functions"]?.Entries() ?? []).SelectMany(DefineFunction)];
+        List<(string Name, Setting Source)> functions =
+            [.. (model["functions"]?.Entries() ?? []).SelectMany(DefineFunction)];
         List<(Variable Variable, Setting Source)> kpis = [.. (model["kpis"]?.Entries() ?? []).SelectMany(DefineKpi)];
 
         foreach (Setting constant in constants)
@@ -34,7 +35,8 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
 
         // A function is checked even if nothing calls it yet.
         functions.ForEach(function => compiler.Compile(function.Name, function.Source));
-        return [.. kpis.Select(kpi => (kpi.Variable, compiler.Compile(kpi.Variable.Name, kpi.Source) ?? new Formula([], [], 0)))];
+        return [.. kpis.Select(kpi =>
+            (kpi.Variable, compiler.Compile(kpi.Variable.Name, kpi.Source) ?? new Formula([], [], 0)))];
     }
 
     private static Table? ReadTable(Setting table)
@@ -88,7 +90,8 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
     private IEnumerable<(string, Setting)> DefineFunction(Setting entry)
     {
         Syntax.Call? signature = ReadSignature(entry.Key);
-        string[] parameters = [.. signature?.Arguments.OfType<Syntax.Name>().Select(name => name.Text).Distinct() ?? []];
+        string[] parameters =
+            [.. signature?.Arguments.OfType<Syntax.Name>().Select(name => name.Text).Distinct() ?? []];
         if (parameters.Length != signature?.Arguments.Count)
         {
             entry.Reject("a function's key is its name with distinct parameters, as in 'h(T)' or 'rho(T, p)'");
@@ -127,6 +130,9 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
         }
     }
 
-    private void Define(string name, string kind, Setting source) => scope.Define(
-        name, new Symbol.Definition(kind, ExpressionCompiler.Parse(source, ExpressionParser.ParseExpression), source), source);
+    private void Define(string name, string kind, Setting source)
+    {
+        Syntax? body = ExpressionCompiler.Parse(source, ExpressionParser.ParseExpression);
+        scope.Define(name, new Symbol.Definition(kind, body, source), source);
+    }
 }

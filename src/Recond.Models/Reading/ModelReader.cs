@@ -26,13 +26,16 @@ public sealed class ModelReader
     private ModelReader() => _compiler = new ExpressionCompiler(_scope);
 
     /// <param name="methods">The names that <c>method</c> may take; the first is the default.</param>
-    public static UnitModel Read(Setting root, IReadOnlyList<string> methods) => new ModelReader().ReadModel(root, methods);
+    public static UnitModel Read(Setting root, IReadOnlyList<string> methods) =>
+        new ModelReader().ReadModel(root, methods);
 
     private static OutlierRule ReadOutlierRule(Setting? setting)
     {
         if (setting is not { IsMapping: true })
         {
-            return setting?.Choice([.. OutlierRule.Named.Keys]) is { } name ? OutlierRule.Named[name] : OutlierRule.Default;
+            return setting?.Choice([.. OutlierRule.Named.Keys]) is { } name
+                ? OutlierRule.Named[name]
+                : OutlierRule.Default;
         }
 
         Section keys = setting.Section("cutoff", "false-alarms");
@@ -87,7 +90,8 @@ public sealed class ModelReader
             Name = name ?? "",
             Description = keys["description"]?.Text(),
             Place = new Place(root.Place.File),
-            Cycle = keys["cycle"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7)) ?? TimeSpan.FromSeconds(1),
+            Cycle = keys["cycle"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7))
+                ?? TimeSpan.FromSeconds(1),
             Horizon = keys["horizon"]?.WholeNumber(1, LongestHorizon) ?? 10,
             Method = keys["method"]?.Choice(methods) ?? methods[0],
             OutlierRule = ReadOutlierRule(keys["outliers"]),
@@ -97,7 +101,8 @@ public sealed class ModelReader
             Auxiliaries = [.. lifting.Auxiliaries.Select(auxiliary => auxiliary.Unknown)],
             Corners = lifting.Corners,
             Equations = new EquationSystem(
-                [.. balances.Select(row => row.Formula), .. lifting.Auxiliaries.Select(auxiliary => auxiliary.Row)], unknowns),
+                [.. balances.Select(row => row.Formula), .. lifting.Auxiliaries.Select(auxiliary => auxiliary.Row)],
+                unknowns),
             Kpis = new EquationSystem([.. kpis.Select(kpi => kpi.Formula)], unknowns),
             Correlations = CorrelationReader.Read(keys["correlations"], _scope, _variables),
         };
@@ -115,7 +120,8 @@ public sealed class ModelReader
             // One signal read twice would check itself and look twice as good as it is.
             if (variable.IsMeasured && !owners.TryAdd(variable.Tag, variable.Name))
             {
-                entry.Reject($"duplicate tag '{variable.Tag}', which '{owners[variable.Tag]}' reads too; give each meter its own");
+                entry.Reject($"duplicate tag '{variable.Tag}', which '{owners[variable.Tag]}' reads too; " +
+                    "give each meter its own");
             }
         }
 

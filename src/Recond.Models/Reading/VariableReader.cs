@@ -49,7 +49,8 @@ internal static class VariableReader
 
         if (keys["tag"] is { } tag && keys["sigma"] is null && keys["accuracy"] is null)
         {
-            tag.Reject("a variable without sigma or accuracy is unmeasured, so this tag would never be read; add a sigma");
+            tag.Reject(
+                "a variable without sigma or accuracy is unmeasured, so this tag would never be read; add a sigma");
         }
 
         return variable;

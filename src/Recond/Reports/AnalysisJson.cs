@@ -27,7 +27,8 @@ internal static class AnalysisJson
         }
 
         json.WriteEndObject();
-        json.WriteObjects("indistinguishable"u8, analysis.Twins, group => json.WriteStrings("meters"u8, group.Select(j => model.Variables[j].Name)));
+        json.WriteObjects("indistinguishable"u8, analysis.Twins, group =>
+            json.WriteStrings("meters"u8, group.Select(j => model.Variables[j].Name)));
         json.WriteObjects("dependent"u8, analysis.Dependences, dependence =>
         {
             json.WriteString("equation"u8, dependence.Equation);

@@ -8,31 +8,54 @@ namespace Recond.Reports;
 /// <summary>What <c>recond check</c> tells a person about a model.</summary>
 internal static class AnalysisReport
 {
+    private const string Legend = """
+        sigma: of the reconciled value, over a full horizon.
+        redundancy: from 0, unchecked, to 1, fixed by the other meters.
+        detectable: the smallest lasting bias that is found 9 times in 10, healthy offsets allowed for.
+        """;
+
     public static void Write(ModelAnalysis analysis, TextWriter output)
     {
         UnitModel model = analysis.Model;
-        output.WriteLine($"{model.Name}: a valid {(model.Equations.IsLinear ? "linear" : "nonlinear")} model of " +
-            $"{Figures.Count(model.Variables.Count, "variable")}, {Figures.Count(model.Variables.Count(v => v.IsMeasured), "meter")} " +
-            $"and {Figures.Count(model.Balances.Count, "balance")}, with {Figures.Count(analysis.Dof, "degree")} of freedom.");
+        output.WriteLine(Summary(model, analysis.Dof));
         output.WriteLine();
         WriteVariables(analysis, output);
         output.WriteLine();
-        output.WriteLine("sigma: of the reconciled value, over a full horizon. redundancy: from 0, unchecked, to 1, fixed by the others.");
-        output.WriteLine("detectable: the smallest lasting bias that the measurement test finds 9 times in 10, healthy offsets allowed for.");
-        WriteSection(output, "Meters that cannot be told apart", analysis.Twins.Select(group => string.Join(", ", group.Select(Name))));
+        output.WriteLine(Legend);
+        WriteSection(output, "Meters that cannot be told apart", analysis.Twins.Select(Names));
         WriteSection(output, "Dependent equations, which add nothing", analysis.Dependences.Select(Describe));
         WriteSection(output, "An extra meter would help most on", analysis.Advice.Select(Advise));
         WriteSection(output, "Take note", analysis.Notes);
         output.WriteLine();
 
-        string Name(int j) => model.Variables[j].Name;
+        string Names(IReadOnlyList<int> group) => string.Join(", ", group.Select(j => model.Variables[j].Name));
 
-        string Advise(MeterAdvice advice) => $"{Name(advice.Variable)}: it " + Prose.List([.. new[]
+        string Advise(MeterAdvice advice) => $"{model.Variables[advice.Variable].Name}: it " +
+            Prose.List([.. Gains(advice).DefaultIfEmpty("changes little")]);
+    }
+
+    private static string Summary(UnitModel model, int dof) =>
+        $"{model.Name}: a valid {(model.Equations.IsLinear ? "linear" : "nonlinear")} model of " +
+        $"{Figures.Count(model.Variables.Count, "variable")}, " +
+        $"{Figures.Count(model.Variables.Count(variable => variable.IsMeasured), "meter")} and " +
+        $"{Figures.Count(model.Balances.Count, "balance")}, with {Figures.Count(dof, "degree")} of freedom.";
+
+    private static IEnumerable<string> Gains(MeterAdvice advice)
+    {
+        if (advice.MadeObservable > 0)
         {
-            advice.MadeObservable > 0 ? $"makes {Figures.Count(advice.MadeObservable, "variable")} observable" : null,
-            advice.MadeRedundant > 0 ? $"lets {Figures.Count(advice.MadeRedundant, "unchecked meter")} be checked" : null,
-            advice.VarianceRemoved >= 0.0005 ? $"lowers the values' variance by {Figures.Fixed(100 * advice.VarianceRemoved, 1)} % on average" : null,
-        }.OfType<string>().DefaultIfEmpty("changes little")]);
+            yield return $"makes {Figures.Count(advice.MadeObservable, "variable")} observable";
+        }
+
+        if (advice.MadeRedundant > 0)
+        {
+            yield return $"lets {Figures.Count(advice.MadeRedundant, "unchecked meter")} be checked";
+        }
+
+        if (100 * advice.VarianceRemoved is >= 0.05 and var percent)
+        {
+            yield return $"lowers the values' variance by {Figures.Fixed(percent, 1)} % on average";
+        }
     }
 
     private static void WriteVariables(ModelAnalysis analysis, TextWriter output)
