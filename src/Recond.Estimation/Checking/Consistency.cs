@@ -65,13 +65,12 @@ internal static class Consistency
             double[] terms = [.. sum.Select(term => term.Multiple * constants[term.Row])];
             if (Math.Abs(terms.Sum()) > 1e-9 * terms.Max(Math.Abs))
             {
-                string[] others = [.. sum
-                    .Where(term => term.Row != k)
-                    .Select(term => model.Balances[rows[term.Row]].Name)];
-                problems.Add(model.Balances[rows[k]].Place, others is []
+                // Any of them may be the wrong one. The last in the file is the likeliest to be new.
+                Balance[] group = [.. sum.Select(term => rows[term.Row]).Order().Select(model.Row)];
+                string others = Prose.List([.. group.SkipLast(1).Select(balance => balance.Name)]);
+                problems.Add(group[^1].Place, group.Length == 1
                     ? "this balance contradicts itself: its variables cancel and its sides still differ; correct it"
-                    : $"this balance contradicts {Prose.List(others)}: no values can satisfy them together; " +
-                        "correct or remove one");
+                    : $"this balance contradicts {others}: no values can satisfy them together; correct or remove one");
             }
         }
     }
@@ -89,10 +88,10 @@ internal static class Consistency
         Evidence evidence = DesignPoint.ReadingsOf(model, j => bounds.Clamp(j, model.Variables[j].Nominal ?? 0));
         Stage[] stages = Method.LeastSquares.Stages;
         if (!estimator.Estimate(evidence, evidence.InUse, Weighting.Samples, stages, CancellationToken.None)
-            && estimator.Failure is { Suspects: [.., var last] } failure)
+            && estimator.Failure is { Suspects.Count: > 0 } failure)
         {
             problems.Add(
-                model.PlaceOf(last),
+                failure.Suspects.Select(model.PlaceOf).MaxBy(place => place.Line),
                 $"the model contradicts itself: {failure.Reason}; widen a bound or correct a balance");
         }
     }

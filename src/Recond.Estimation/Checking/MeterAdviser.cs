@@ -30,7 +30,7 @@ internal static class MeterAdviser
         var sum = new SparseSum(system.Variables);
         return [.. places
             .Select(j => system.IsDetermined(j)
-                ? new MeterAdvice(j, 0, MadeRedundant(j, system, sum), VarianceRemoved(j, model, assessment))
+                ? new MeterAdvice(j, 0, MadeRedundant(j, system, sum), VarianceRemoved(j, at, assessment))
                 : new MeterAdvice(j, MadeObservable(j, at, trial), 0, 0))
             .OrderByDescending(advice => (advice.MadeObservable, advice.MadeRedundant, (float)advice.VarianceRemoved))
             .Take(Shown)];
@@ -56,12 +56,17 @@ internal static class MeterAdviser
     /// A meter as good as its variable is now known halves that variable's variance, and lowers each other one by half
     /// its squared correlation with it.
     /// </summary>
-    private static double VarianceRemoved(int place, UnitModel model, Assessment assessment)
+    private static double VarianceRemoved(int place, Linearisation at, Assessment assessment)
     {
         double[] covariances = assessment.Test.Posterior.CovariancesWith(place).ToArray();
-        return Enumerable.Range(0, model.FirstKpi)
+        return Enumerable.Range(0, at.Model.FirstKpi)
             .Where(j => assessment.ClassOf(j) != VariableClass.Unobservable)
-            .Select(j => covariances[j] / (assessment.Sigmas[j] * assessment.Sigmas[place]))
-            .Average(correlation => Math.Abs(correlation) < 1.001 ? correlation * correlation / 2 : 0);
+            .Select(j => IsExact(j) || IsExact(place) ? 0 : covariances[j] / (Sigma(j) * Sigma(place)))
+            .Average(correlation => correlation * correlation / 2);
+
+        double Sigma(int j) => assessment.Sigmas[j];
+
+        // What the equations fix has a sigma of mere rounding, and its correlations could come out as anything.
+        bool IsExact(int j) => Sigma(j) <= 1e-9 * at.Scaling.Variables[j];
     }
 }

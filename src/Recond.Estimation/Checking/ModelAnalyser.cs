@@ -8,24 +8,19 @@ using Recond.Numerics;
 
 namespace Recond.Estimation.Checking;
 
-/// <summary>Analyses a model without readings, by reconciling a horizon that is filled with its nominal values.</summary>
+/// <summary>Analyses a model without readings, by reconciling a horizon filled with its nominal values.</summary>
 public static class ModelAnalyser
 {
     /// <summary>Each explanation costs a pass over the whole elimination.</summary>
     private const int MostExplained = 1000;
 
+    /// <summary>The levels to try for meters without a nominal, in standard deviations.</summary>
+    private static readonly double[] GuessedLevels = [50, 500, 5000, 5, 200, 2000];
+
     /// <exception cref="BadInputException">No solution can be found from the nominal values.</exception>
     public static ModelAnalysis Analyse(UnitModel model)
     {
-        Evidence evidence = DesignPoint.ReadingsOf(model, j => TypicalValue(model.Variables[j], j), model.Horizon);
-        var reconciler = new Reconciler(model, Method.LeastSquares);
-        if (!reconciler.Reconcile(evidence))
-        {
-            throw new BadInputException(
-                model.Place, $"the model has no solution near its nominal values: {reconciler.Failure!.Reason}; " +
-                "check those equations, and give their variables a 'nominal'");
-        }
-
+        (Reconciler reconciler, Evidence evidence) = Solve(model);
         var assessment = new Assessment(reconciler);
         assessment.Assess(evidence);
         Linearisation at = reconciler.Estimator.Linearisation;
@@ -37,25 +32,64 @@ public static class ModelAnalyser
             [.. model.Variables.Select((variable, j) => new VariableAnalysis(
                 assessment.ClassOf(j),
                 assessment.Sigmas[j],
-                variable.IsMeasured ? Math.Min(1, scoreVariances[j] * assessment.Test.Covariance.Variances[j]) : double.NaN,
+                variable.IsMeasured ? Redundancy(j) : double.NaN,
                 detectable[j]))],
             Twins.Find(at.System),
             Dependences(at),
             MeterAdviser.Advise(at, assessment),
-            [.. Notes(model, assessment, evidence)]);
+            [.. ModelNotes.Of(model, assessment, evidence)]);
+
+        // The two forms agree for an independent meter, and the second keeps the digits of a small share.
+        double Redundancy(int j) => !at.System.IsRedundant(j) ? 0 : Math.Clamp(
+            at.System.Correlations.HasPartner(j)
+                ? 1 - (assessment.Sigmas[j] * assessment.Sigmas[j] / assessment.Test.Covariance.Variances[j])
+                : scoreVariances[j] * assessment.Test.Covariance.Variances[j],
+            0,
+            1);
     }
 
-    /// <summary>Without a nominal, numbers that differ from each other, so that no slope is zero by coincidence.</summary>
-    private static double TypicalValue(Variable variable, int index)
+    /// <summary>A guess may lie where the equations have no solution, so a few are tried before giving up.</summary>
+    private static (Reconciler, Evidence) Solve(UnitModel model)
     {
-        double jitter = (index + 1) * 0.6180339887498949 % 1;
-        double spread = Math.Max(variable.Noise.IsRelative ? 0 : variable.Noise.Amount, variable.Offset.IsRelative ? 0 : variable.Offset.Amount);
-        return variable.Nominal ?? (variable.Range is var (low, high)
-            ? low + ((high - low) * (0.4 + (0.2 * jitter)))
-            : Math.Clamp((40 + (20 * jitter)) * (spread > 0 ? spread : 1), variable.Min, variable.Max));
+        bool guesses = model.Variables.Any(variable => variable is { IsMeasured: true, Nominal: null });
+        SolverFailure? failure = null;
+        foreach ((int attempt, double level) in GuessedLevels.Take(guesses ? GuessedLevels.Length : 1).Index())
+        {
+            Evidence evidence = DesignPoint.ReadingsOf(
+                model, j => TypicalValue(model.Variables[j], (j + 1.0) * (attempt + 1), level), model.Horizon);
+            var reconciler = new Reconciler(model, Method.LeastSquares);
+            if (reconciler.Reconcile(evidence))
+            {
+                return (reconciler, evidence);
+            }
+
+            failure ??= reconciler.Failure;
+        }
+
+        throw new BadInputException(
+            failure!.Suspects is [var worst, ..] ? model.PlaceOf(worst) : model.Place,
+            $"the model has no solution near its nominal values: {failure.Reason}; " +
+            "check those equations, and give their variables a 'nominal'");
     }
 
-    /// <summary>Baarda's minimal detectable bias: the test's limit plus the power's quantile, over the score's deviation.</summary>
+    /// <summary>Without a nominal, numbers that differ from each other, so that no slope is zero by chance.</summary>
+    private static double TypicalValue(Variable variable, double seed, double level)
+    {
+        const double goldenRatio = 0.6180339887498949;
+        double share = 0.4 + (0.2 * (seed * goldenRatio % 1));
+        double spread = Math.Max(variable.Noise.At(level: 0), variable.Offset.At(level: 0));
+        double guess = 2 * share * level * (spread > 0 ? spread : 1);
+        (double low, double high) = variable.Range ?? (variable.Min, variable.Max);
+
+        // A guess on a bound, such as a split fraction of 0 or 1, would switch streams off.
+        bool isInside = variable.Range is null && guess > low && guess < high;
+        return variable.Nominal ?? (isInside ? guess
+            : double.IsFinite(high - low) ? low + ((high - low) * share)
+            : double.IsFinite(low) ? low + guess
+            : high - Math.Min(guess, high > 0 ? share * high : guess));
+    }
+
+    /// <summary>Baarda's detectable bias: the limit plus the power's quantile, over the score's sigma.</summary>
     private static double[] DetectableBiases(Linearisation at, Evidence evidence)
     {
         const double missRate = 0.1;
@@ -72,25 +106,4 @@ public static class ModelAnalyser
         .Select(row => new Dependence(
             at.Model.Row(row).Name,
             [.. at.System.Explain(row).Where(term => term.Row != row).Select(term => at.Model.Row(term.Row).Name)]))];
-
-    private static IEnumerable<string> Notes(UnitModel model, Assessment assessment, Evidence evidence)
-    {
-        HashSet<int> used = [.. model.Equations.Columns, .. model.Kpis.Columns];
-        bool hasNominals = model.Variables.All(variable => !variable.IsMeasured || variable.Nominal is not null);
-        (string Note, Func<Variable, int, bool> AppliesTo)[] checks =
-        [
-            ("No equation uses {0}.", (_, j) => j < model.FirstKpi && !used.Contains(j)),
-            ("The equations alone force {0} to zero; is a stream left out of a balance?", (variable, j) => variable.IsMeasured
-                && assessment.Sigmas[j] < 1e-9 * evidence.Scales[j] && Math.Abs(assessment.Values[j]) < 1e-6 * evidence.Scales[j]),
-            ("The nominal values do not fit the balances at {0}.", (_, j) => hasNominals && assessment.Z[j] > 3 * Math.Sqrt(model.Horizon)),
-            ("A percentage needs a 'nominal' or 'range' to stay sensible near zero; give one to {0}.",
-                (variable, _) => (variable.Noise.IsRelative || variable.Offset.IsRelative) && variable.UsualLevel == 0),
-            ("The figures above depend on the operating point, which was guessed; give {0} a 'nominal'.",
-                (variable, _) => !model.Equations.IsLinear && variable is { IsMeasured: true, Nominal: null }),
-        ];
-        return checks
-            .Select(check => (check.Note, Names: model.Variables.Where(check.AppliesTo).Select(variable => variable.Name).ToArray()))
-            .Where(found => found.Names.Length > 0)
-            .Select(found => found.Note.Replace("{0}", Prose.List(found.Names), StringComparison.Ordinal));
-    }
 }

@@ -3,7 +3,7 @@ namespace Recond.Models.Equations;
 /// <summary>Records the steps of expressions. Constants are folded, and a repeated part is computed once.</summary>
 internal sealed class TapeBuilder
 {
-    /// <summary>Here a load holds the variable's own index; <see cref="Build"/> gives it its place in the row.</summary>
+    /// <summary>A load holds the variable's own index; <see cref="Build"/> gives it its place in the row.</summary>
     private readonly List<Instruction> _steps = [];
     private readonly Dictionary<Instruction, int> _known = [];
     private readonly List<Table> _tables = [];

@@ -16,27 +16,13 @@ internal sealed class ExpressionCompiler(Scope scope)
     private const int DeepestRecursion = 1000;
 
     private readonly List<string> _calls = [];
+    private readonly HashSet<(Setting Source, int Offset)> _reported = [];
     private TapeBuilder _tape = new();
     private Lifting? _lifting;
     private int _stepsLeft;
     private int _modelStepsLeft = MostStepsPerModel;
     private int _depth;
     private bool _failed;
-
-    /// <summary>Parses a setting's text; null, with a problem added, if that fails.</summary>
-    public static T? Parse<T>(Setting source, Func<string, T> parse)
-        where T : class
-    {
-        try
-        {
-            return source.Text() is { } text ? parse(text) : null;
-        }
-        catch (ExpressionException e)
-        {
-            source.RejectAt(e.Offset, e.Message);
-            return null;
-        }
-    }
 
     /// <summary>The formula left - right. An inequality also adds its slack to the lifting's unknowns.</summary>
     public Formula? Compile(Relation relation, Setting source, Lifting lifting, Balance row) => Compile(source, () =>
@@ -161,6 +147,8 @@ internal sealed class ExpressionCompiler(Scope scope)
             (Symbol.Function function, _) => Refuse($"takes the arguments ({string.Join(", ", function.Parameters)})"),
             ({ } other, _) => Refuse($"is {other.Kind}, not a function; to multiply, write {name}*(...)"),
             _ when name == "log" => Refuse("is ambiguous; write ln or log10"),
+            _ when name is "pow" or "power" => Refuse("is not a known function; write a power with ^"),
+            _ when name is "sin" or "cos" or "tan" => Refuse("is not built in; give its values under 'tables'"),
             _ => Refuse($"is not a known function; {scope.Hint(name, symbol => symbol.IsCallable)}"),
         };
 
@@ -177,7 +165,8 @@ internal sealed class ExpressionCompiler(Scope scope)
 
         if (_calls.Count == DeepestCalls)
         {
-            throw new ExpressionException(0, $"definitions nest deeper than the limit of {DeepestCalls} at '{name}'");
+            throw new ExpressionException(
+                0, $"definitions nest deeper than the limit of {DeepestCalls} at '{name}'; write some out");
         }
 
         _calls.Add(name);
@@ -202,7 +191,12 @@ internal sealed class ExpressionCompiler(Scope scope)
 
     private int Fail(Setting source, int offset, string message)
     {
-        source.RejectAt(offset, message);
+        // A function's mistake turns up again wherever it is written out.
+        if (_reported.Add((source, offset)))
+        {
+            source.RejectAt(offset, message);
+        }
+
         return Fail();
     }
 

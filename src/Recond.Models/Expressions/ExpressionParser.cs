@@ -33,9 +33,25 @@ internal static class ExpressionParser
         }
 
         int offset = SkipSpaces(text, error?.Position.Offset ?? 0);
-        string found = offset < text.Length ? $"'{text[offset]}'" : "the end";
-        throw new ExpressionException(offset, $"{error?.Message ?? OperandWanted}, but found {found}");
+        string found = offset < text.Length ? $"'{StringInfo.GetNextTextElement(text, offset)}'" : "the end";
+        string remedy = Remedy(text.AsSpan(0, offset).TrimEnd(), text.AsSpan(offset)) is { } known ? $"; {known}" : "";
+        throw new ExpressionException(offset, $"{error?.Message ?? OperandWanted}, but found {found}{remedy}");
     }
+
+    /// <summary>For the habits that other languages, spreadsheets and typeset formulas teach.</summary>
+    private static string? Remedy(ReadOnlySpan<char> before, ReadOnlySpan<char> rest) => rest switch
+    {
+        ['*', ..] when before is [.., '*'] => "write a power with ^",
+        ['<' or '>', ..] when before is [.., '='] => "write <= or >=",
+        ['=', ..] when before.IsEmpty => "leave out the leading '='",
+        ['=' or '<' or '>', ..] => "an equation has one comparison, outside all brackets, and a formula has none",
+        [',', >= '0' and <= '9', ..] => "write numbers with a decimal point",
+        ['[' or '{', ..] => "group with ( and )",
+        ['%', ..] => "write a percentage as a fraction",
+        ['×' or '·' or '÷' or '−' or '–' or '²' or '³' or '≤' or '≥', ..] => "type it with + - * / ^ <= or >=",
+        [var next, ..] when char.IsLetterOrDigit(next) || next == '(' => "to multiply, write *",
+        _ => null,
+    };
 
     private static Deferred<Syntax> BuildExpression()
     {

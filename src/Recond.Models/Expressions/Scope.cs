@@ -20,6 +20,7 @@ internal sealed class Scope
         ["max"] = new Symbol.BuiltIn(Operation.Max),
     };
 
+    private readonly MisreadNames _misread = new();
     private int _hints;
 
     public Symbol? this[string name] => _symbols.GetValueOrDefault(name);
@@ -29,6 +30,31 @@ internal sealed class Scope
         if (!_symbols.TryAdd(name, symbol))
         {
             source.Reject($"duplicate name '{name}', which is already {_symbols[name].Kind}; rename one");
+        }
+        else if (symbol is Symbol.Variable)
+        {
+            _misread.Consider(name);
+        }
+    }
+
+    /// <summary>Parses a setting's text; null, with a problem added, if that fails.</summary>
+    public T? Parse<T>(Setting source, Func<string, T> parse)
+        where T : class
+    {
+        if (source.Text() is not { } text)
+        {
+            return null;
+        }
+
+        try
+        {
+            _misread.RefuseIn(text);
+            return parse(text);
+        }
+        catch (ExpressionException e)
+        {
+            source.RejectAt(e.Offset, e.Message);
+            return null;
         }
     }
 

@@ -13,6 +13,7 @@ public sealed class Setting
     private readonly Setting? _parent;
     private readonly string _file;
     private readonly Problems _problems;
+    private (long Line, long Column)[]? _positions;
 
     internal Setting(YamlNode root, string file, Problems problems) =>
         (_node, _anchor, _file, _problems, Key) = (root, root, file, problems, "");
@@ -41,9 +42,10 @@ public sealed class Setting
     /// <summary>Records a mistake at one character of this value's text.</summary>
     public void RejectAt(int offset, string message)
     {
-        if (_node is YamlNode.Scalar { TextColumn: > 0 } scalar)
+        _positions ??= (_node as YamlNode.Scalar)?.Positions() ?? [];
+        if (offset < _positions.Length)
         {
-            _problems.Add(Place with { Line = scalar.Line, Column = scalar.TextColumn + offset }, message);
+            _problems.Add(Place with { Line = _positions[offset].Line, Column = _positions[offset].Column }, message);
         }
         else
         {
@@ -130,7 +132,9 @@ public sealed class Setting
         {
             if (!IsEmpty)
             {
-                Reject("expected keys with values; write 'key: value', with a space after the colon");
+                Reject(IsList
+                    ? "expected keys with values, not a list; start each entry with its name, as in 'name: value'"
+                    : "expected keys with values; write { key: value }, with a space after each colon");
             }
 
             return [];
@@ -163,7 +167,7 @@ public sealed class Setting
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
         && double.IsFinite(number)
             ? number
-            : Refuse<double>($"'{text}' is not a finite number; write it like 12.5 or 1e-3, with a decimal point");
+            : Refuse<double>($"'{text}' is not a finite number; write it like 12.5 or 1e-3, with no comma or unit");
 
     private T? Refuse<T>(string message)
         where T : struct

@@ -12,14 +12,16 @@ public sealed class YamlFile
 {
     public const int MostCharacters = 256 * 1024 * 1024;
     public const int DeepestNesting = 32;
-    public const int MostAliasedValues = 5_000_000;
+    public const int MostAliasedCharacters = 10_000_000;
 
     private readonly Dictionary<AnchorName, YamlNode> _anchors = [];
     private readonly Parser _parser;
+    private readonly string _text;
     private readonly string _path;
-    private long _aliasedValues;
+    private long _aliasedCharacters;
 
-    private YamlFile(string text, string path) => (_parser, _path) = (new Parser(new StringReader(text)), path);
+    private YamlFile(string text, string path) =>
+        (_parser, _text, _path) = (new Parser(new StringReader(text)), text, path);
 
     /// <summary>The file's top-level value; null, with a problem added, if it cannot be read as YAML.</summary>
     public static Setting? Load(string path, Problems problems) => Read(() => ReadText(path), path, problems);
@@ -85,12 +87,13 @@ public sealed class YamlFile
         }
         catch (YamlException e)
         {
-            throw NotYaml(e.Start, e.Message);
+            throw NotYaml(e.Start, e.End, e.Message);
         }
         catch (Exception e) when (e is InvalidOperationException or ArgumentException)
         {
             // The scanner gives up in this way on some unclosed brackets and bad escapes.
-            throw NotYaml(_parser.Current?.End ?? Mark.Empty, "it cannot be read past this point.");
+            Mark last = _parser.Current?.End ?? Mark.Empty;
+            throw NotYaml(last, last, "it cannot be read past this point.");
         }
     }
 
@@ -128,20 +131,23 @@ public sealed class YamlFile
             throw Refuse(alias.Start, $"the alias *{alias.Value} has no complete anchor &{alias.Value} above it");
         }
 
-        _aliasedValues += node.Size;
-        return _aliasedValues <= MostAliasedValues ? node : throw Refuse(
-            alias.Start, $"the alias *{alias.Value} expands the file past the limit of {MostAliasedValues} values");
+        _aliasedCharacters += node.Size;
+        return _aliasedCharacters <= MostAliasedCharacters ? node : throw Refuse(
+            alias.Start,
+            $"the alias *{alias.Value} expands the file past the limit of {MostAliasedCharacters} characters; " +
+            "use fewer aliases");
     }
 
-    private static YamlNode.Scalar ToNode(Scalar scalar)
+    private YamlNode.Scalar ToNode(Scalar scalar)
     {
-        bool plain = scalar.Style == ScalarStyle.Plain;
-        bool isNull = plain && scalar.Value is "" or "~" or "null" or "Null" or "NULL";
-        int quote = plain ? 0 : 1;
-        bool verbatim = scalar.Start.Line == scalar.End.Line
-            && scalar.End.Column - scalar.Start.Column == scalar.Value.Length + (2 * quote);
-        return new YamlNode.Scalar(
-            scalar.Start.Line, scalar.Start.Column, isNull ? null : scalar.Value, verbatim ? scalar.Start.Column + quote : 0);
+        bool isNull = scalar is { Style: ScalarStyle.Plain, Value: "" or "~" or "null" or "Null" or "NULL" };
+        int quote = scalar.Style is ScalarStyle.SingleQuoted or ScalarStyle.DoubleQuoted ? 1 : 0;
+        int end = (int)Math.Clamp(scalar.End.Index - quote, 0, _text.Length);
+        ReadOnlyMemory<char> written = _text.AsMemory((int)Math.Min(scalar.Start.Index, end)..end);
+        return new YamlNode.Scalar(scalar.Start.Line, scalar.Start.Column, isNull ? null : scalar.Value, written)
+        {
+            Size = 1 + scalar.Value.Length,
+        };
     }
 
     private YamlNode.Sequence ReadSequence(Mark start, int depth)
@@ -178,18 +184,20 @@ public sealed class YamlFile
             }
         }
 
+        HashSet<string?>? present = null;
         foreach (YamlNode source in merged)
         {
             var defaults = source as YamlNode.Mapping ?? throw Refuse(start, "'<<' takes the alias of a mapping");
-            var present = entries.Select(entry => entry.Key.Text).ToHashSet();
-            entries.AddRange(defaults.Entries.Where(entry => !present.Contains(entry.Key.Text)));
+            present ??= [.. entries.Select(entry => entry.Key.Text)];
+            entries.AddRange(defaults.Entries.Where(entry => present.Add(entry.Key.Text)));
         }
 
-        return new YamlNode.Mapping(start.Line, start.Column, entries) { Size = 1 + entries.Sum(e => e.Value.Size) };
+        long size = 1 + entries.Sum(entry => entry.Key.Size + entry.Value.Size);
+        return new YamlNode.Mapping(start.Line, start.Column, entries) { Size = size };
     }
 
-    private BadInputException NotYaml(Mark at, string cause) => Refuse(
-        at, $"this is not valid YAML: {cause} Check the brackets, quotes and indentation (spaces, not tabs)");
+    private BadInputException NotYaml(Mark start, Mark end, string cause) =>
+        new([YamlMistakes.Explain(_text, _path, start, end, cause)]);
 
     private BadInputException Refuse(Mark at, string message) => new(new Place(_path, at.Line, at.Column), message);
 }

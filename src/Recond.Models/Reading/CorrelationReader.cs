@@ -10,7 +10,10 @@ internal static class CorrelationReader
     {
         List<Correlation> correlations = [];
         HashSet<(int, int)> pairs = [];
-        foreach (Setting entry in list?.Items() ?? [])
+        IReadOnlyList<Setting> entries = list?.Items() ?? [];
+
+        // A lone correlation may stand without a list around it.
+        foreach (Setting entry in entries is [{ IsList: false, IsMapping: false }, ..] ? [list!] : entries)
         {
             if (entry.Items() is not [var first, var second, var third])
             {

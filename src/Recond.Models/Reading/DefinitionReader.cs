@@ -25,7 +25,7 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
             [.. (model["functions"]?.Entries() ?? []).SelectMany(DefineFunction)];
         List<(Variable Variable, Setting Source)> kpis = [.. (model["kpis"]?.Entries() ?? []).SelectMany(DefineKpi)];
 
-        foreach (Setting constant in constants)
+        foreach (Setting constant in constants.Where(constant => scope[constant.Key] is Symbol.Definition))
         {
             if (compiler.Compile(constant.Key, constant) is { Columns.Length: > 0 })
             {
@@ -55,6 +55,13 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
             if (points[i].X <= points[i - 1].X)
             {
                 points[i].Source.Reject("x does not rise here; list the points from the lowest x to the highest");
+                return null;
+            }
+
+            double? slope = (points[i].Y - points[i - 1].Y) / (points[i].X - points[i - 1].X);
+            if (slope is not null && !double.IsFinite(slope.Value))
+            {
+                points[i].Source.Reject("the slope up to this point is too steep to compute; correct the point");
                 return null;
             }
         }
@@ -94,11 +101,12 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
             [.. signature?.Arguments.OfType<Syntax.Name>().Select(name => name.Text).Distinct() ?? []];
         if (parameters.Length != signature?.Arguments.Count)
         {
-            entry.Reject("a function's key is its name with distinct parameters, as in 'h(T)' or 'rho(T, p)'");
+            entry.Reject("a function's key is its name with distinct parameters, as in 'h(T)' or 'rho(T, p)'; " +
+                "give each function a line of its own");
             yield break;
         }
 
-        Syntax? body = ExpressionCompiler.Parse(entry, ExpressionParser.ParseExpression);
+        Syntax? body = scope.Parse(entry, ExpressionParser.ParseExpression);
         scope.Define(signature.Function, new Symbol.Function(parameters, body, entry), entry);
         yield return (signature.Function, entry);
     }
@@ -132,7 +140,7 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
 
     private void Define(string name, string kind, Setting source)
     {
-        Syntax? body = ExpressionCompiler.Parse(source, ExpressionParser.ParseExpression);
+        Syntax? body = scope.Parse(source, ExpressionParser.ParseExpression);
         scope.Define(name, new Symbol.Definition(kind, body, source), source);
     }
 }

@@ -31,6 +31,11 @@ public sealed class ModelReader
 
     private static OutlierRule ReadOutlierRule(Setting? setting)
     {
+        if (setting is { IsMapping: false } && setting.Text() is [>= '0' and <= '9', ..])
+        {
+            return setting.Positive() is { } sigmas ? new OutlierRule.Cutoff(sigmas) : OutlierRule.Default;
+        }
+
         if (setting is not { IsMapping: true })
         {
             return setting?.Choice([.. OutlierRule.Named.Keys]) is { } name
@@ -53,6 +58,9 @@ public sealed class ModelReader
         return OutlierRule.Default;
     }
 
+    /// <summary>Its square times a variance must stay within a double's range.</summary>
+    private static bool IsWorkable(double term) => Math.Abs(term) is 0 or (>= 1e-100 and <= 1e100);
+
     private UnitModel ReadModel(Setting root, IReadOnlyList<string> methods)
     {
         Section keys = root.Section(Keys);
@@ -71,8 +79,12 @@ public sealed class ModelReader
         var lifting = new Lifting(_variables.Count);
         foreach (Setting entry in keys["nodes"]?.Entries() ?? [])
         {
-            nodes.Add(NodeReader.Read(entry, _scope, _variables));
-            balances.Add((NameRow(entry), NodeReader.Balance(nodes[^1])));
+            Balance row = NameRow(entry);
+            if (NodeReader.Read(entry, _scope, _variables) is { } node)
+            {
+                nodes.Add(node);
+                balances.Add((row, NodeReader.Balance(node)));
+            }
         }
 
         foreach (Setting entry in (keys["equations"]?.Entries() ?? []).Concat(keys["constraints"]?.Entries() ?? []))
@@ -134,11 +146,17 @@ public sealed class ModelReader
     /// <summary>Null for a mistake, and for an inequality, whose row is its slack's.</summary>
     private Formula? ReadEquation(Setting entry, Balance row, Lifting lifting)
     {
-        Relation? relation = ExpressionCompiler.Parse(entry, ExpressionParser.ParseRelation);
+        Relation? relation = _scope.Parse(entry, ExpressionParser.ParseRelation);
         Formula? formula = relation is null ? null : _compiler.Compile(relation, entry, lifting, row);
         if (formula is { Columns: [] })
         {
             entry.Reject("it holds no variable, so it says nothing about the plant; correct or remove it");
+            return null;
+        }
+
+        if (formula is { Tape: null } && !formula.Coefficients.Append(formula.Constant).All(IsWorkable))
+        {
+            entry.Reject("a term is outside the limits of 1e-100 to 1e100; choose other engineering units");
             return null;
         }
 

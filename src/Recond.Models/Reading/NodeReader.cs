@@ -7,10 +7,12 @@ namespace Recond.Models.Reading;
 /// <summary>Reads one entry of <c>nodes</c>.</summary>
 internal static class NodeReader
 {
-    public static Node Read(Setting entry, Scope scope, IReadOnlyList<Variable> variables)
+    /// <summary>Null if a stream is missing or unknown: what is left would seem to contradict other balances.</summary>
+    public static Node? Read(Setting entry, Scope scope, IReadOnlyList<Variable> variables)
     {
         Section keys = entry.Section("in", "out");
         var seen = new HashSet<int>();
+        bool isWhole = true;
         var node = new Node(entry.Key, Streams("in"), Streams("out"));
 
         Variable[] oneOfEachUnit = [.. seen
@@ -24,18 +26,19 @@ internal static class NodeReader
                 "give them one unit, or write the balance as an equation with the conversion factor");
         }
 
-        return node;
+        return isWhole ? node : null;
 
         List<int> Streams(string side)
         {
             Setting? list = keys.Require(side, "[a, b]");
-            if (list is { IsMapping: false } && list.Items().Count == 0)
+            IReadOnlyList<Setting> items = list?.Items() ?? [];
+            if (list is { IsMapping: false } && items.Count == 0)
             {
                 list.Reject("no stream is listed, which would force the other side to zero; list at least one");
             }
 
             List<int> streams = [];
-            foreach (Setting item in list?.Items() ?? [])
+            foreach (Setting item in items)
             {
                 if (scope.FindVariable(item) is not { } stream)
                 {
@@ -52,6 +55,7 @@ internal static class NodeReader
                 }
             }
 
+            isWhole &= streams.Count > 0 && streams.Count == items.Count;
             return streams;
         }
     }

@@ -32,8 +32,8 @@ internal static class VariableReader
             Noise = ReadSpread(keys["sigma"], 1),
             Offset = ReadSpread(keys["accuracy"], HalfWidth),
             Nominal = keys["nominal"]?.Number(),
-            Min = keys["min"]?.Number() ?? double.NegativeInfinity,
-            Max = keys["max"]?.Number() ?? double.PositiveInfinity,
+            Min = ReadBound(keys["min"], "-.inf") ?? double.NegativeInfinity,
+            Max = ReadBound(keys["max"], ".inf") ?? double.PositiveInfinity,
             Range = ReadRange(keys["range"]),
             Place = entry.Place,
         };
@@ -41,6 +41,7 @@ internal static class VariableReader
         if (variable.Min > variable.Max)
         {
             keys["min"]!.Reject("min is above max; swap or correct them");
+            variable = variable with { Min = double.NegativeInfinity, Max = double.PositiveInfinity };
         }
         else if (variable.Nominal < variable.Min || variable.Nominal > variable.Max)
         {
@@ -56,9 +57,13 @@ internal static class VariableReader
         return variable;
     }
 
+    /// <param name="none">How YAML spells the infinity on this side, as generated files do for no bound.</param>
+    private static double? ReadBound(Setting? setting, string none) =>
+        none.Equals(setting?.Text(), StringComparison.OrdinalIgnoreCase) ? null : setting?.Number();
+
     private static Spread ReadSpread(Setting? setting, double deviations)
     {
-        if (setting?.Text()?.Trim() is not { } text)
+        if (setting?.Text()?.Trim().TrimStart('±') is not { } text)
         {
             return default;
         }
