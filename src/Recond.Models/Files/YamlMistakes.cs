@@ -15,7 +15,10 @@ internal static partial class YamlMistakes
         long number = 0;
         foreach (ReadOnlySpan<char> line in text.AsSpan().EnumerateLines())
         {
-            bool isSuspect = ++number >= start.Line && (isTab ? TabIndent().IsMatch(line) : number <= end.Line);
+            // A colon without its plain space joins a line to the next, and the parser fails only there.
+            bool isSuspect = ++number < start.Line
+                ? OddSpace().IsMatch(line)
+                : isTab ? TabIndent().IsMatch(line) : number <= end.Line;
             if (isSuspect && Diagnose(line) is var (offset, advice))
             {
                 return new Problem(new Place(path, number, offset + 1), $"this is not valid YAML: {advice}");

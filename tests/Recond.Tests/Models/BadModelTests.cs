@@ -71,6 +71,10 @@ public sealed class BadModelTests
         AssertRefused(Meters + lines, place, words);
 
     [Fact]
+    public void A_no_break_space_is_blamed_though_the_parser_fails_on_a_later_line() =>
+        AssertRefused("cycle:\u00A01s\n" + Meters, "1:7", "no-break");
+
+    [Fact]
     public void Aliases_that_multiply_are_refused_by_name()
     {
         string lists = "l0: &l0 [x, x]\n" + Lines(60, k => $"l{k}: &l{k} [*l{k - 1}, *l{k - 1}]");
