@@ -21,6 +21,7 @@ internal static class CommandLine
         root.Subcommands.Add(ReconcileCommand.Create(terminal));
         root.Subcommands.Add(ReplayCommand.Create(terminal));
         root.Subcommands.Add(SimulateCommand.Create(terminal));
+        root.Subcommands.Add(StudyCommand.Create(terminal));
 
         ParseResult parsed =
             root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });

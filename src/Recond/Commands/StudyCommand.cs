@@ -1,0 +1,86 @@
+using System.CommandLine;
+using Recond.Estimation.Methods;
+using Recond.Models;
+using Recond.Reports;
+using Recond.Simulation.Studies;
+using Spectre.Console;
+
+namespace Recond.Commands;
+
+internal static class StudyCommand
+{
+    public static Command Create(Terminal terminal)
+    {
+        var command = new Command("study", "Score methods on a model by Monte Carlo: false flags, power and error.");
+        var flags = new StudyFlags(command);
+        var json = new Option<bool>("--json") { Description = "Print each method's scores as a line of JSON" };
+        command.Options.Add(json);
+        command.SetAction((parsed, cancellation) =>
+        {
+            Study study = flags.Study(parsed);
+            IReadOnlyList<Method> methods = flags.Methods(parsed, study.Experiment.Model);
+            OutlierRule? rule = flags.Rule(parsed, study.Experiment.Model, methods);
+            long trials = (long)methods.Count * (study.Trials + (rule is null ? study.TuningTrials : 0));
+            List<string> warnings = [];
+            List<StudyResult> results = WithProgress(terminal, trials, step => methods
+                .Select(method => Run(study with { Progress = step }, method, rule, warnings, cancellation))
+                .ToList());
+            if (parsed.GetValue(json))
+            {
+                StudyReport.WriteJson(study, results, terminal.Out);
+            }
+            else
+            {
+                StudyReport.Write(study, results, terminal.Out);
+            }
+
+            warnings.ForEach(warning => terminal.Error.WriteLine($"warning: {warning}"));
+            bool areScored = results.All(result => result.Failures.Count < study.Trials);
+            return Task.FromResult(areScored ? ExitCode.Done : ExitCode.CouldNotFinish);
+        });
+        return command;
+    }
+
+    private static StudyResult Run(
+        Study study, Method method, OutlierRule? rule, List<string> warnings, CancellationToken cancellation)
+    {
+        if (rule is null)
+        {
+            (rule, int failures) = study.Tune(method, cancellation);
+            if (failures > 0)
+            {
+                warnings.Add($"{method.Name} found no solution in {failures} of the {study.TuningTrials} tuning trials.");
+            }
+        }
+
+        StudyResult result = study.Run(method, rule, cancellation);
+        warnings.AddRange(StudyReport.Warnings(study, result));
+        return result;
+    }
+
+    private static T WithProgress<T>(Terminal terminal, long steps, Func<Action?, T> work)
+    {
+        if (!terminal.IsInteractive)
+        {
+            return work(null);
+        }
+
+        return AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) })
+            .Progress()
+            .AutoClear(true)
+            .Columns(new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
+            .Start(context =>
+            {
+                // A trial can take less time than the bar takes to note it.
+                long stride = Math.Max(1, steps / 1000), done = 0;
+                ProgressTask bar = context.AddTask("Trials", maxValue: steps);
+                return work(() =>
+                {
+                    if (Interlocked.Increment(ref done) % stride == 0)
+                    {
+                        bar.Increment(stride);
+                    }
+                });
+            });
+    }
+}

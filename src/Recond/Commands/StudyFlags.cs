@@ -1,0 +1,119 @@
+using System.CommandLine;
+using Recond.Estimation;
+using Recond.Estimation.Methods;
+using Recond.Models;
+using Recond.Models.Files;
+using Recond.Models.Reading;
+using Recond.Reports;
+using Recond.Simulation.Studies;
+
+namespace Recond.Commands;
+
+/// <summary>The arguments that say which trials a study runs, and by which methods.</summary>
+internal sealed class StudyFlags
+{
+    private const int MostTrials = 10_000_000;
+    private const int MostThreads = 1024;
+
+    private readonly Argument<string> _model = new("MODEL") { Description = "The model file; its nominals are the truth" };
+    private readonly OutlierOptions _outliers = new();
+
+    private readonly Option<string[]> _methods = new("--method")
+    {
+        Description = $"In place of the model's; several as in sim,wls: {string.Join(", ", Method.Names)}",
+    };
+
+    private readonly Option<string> _errors = new("--errors")
+    {
+        Description = $"How the samples err: {ErrorModel.Forms}",
+        DefaultValueFactory = _ => "normal",
+    };
+
+    private readonly Option<int> _trials = new("--trials")
+    {
+        Description = "How many horizons to simulate",
+        DefaultValueFactory = _ => 1000,
+    };
+
+    private readonly Option<int> _seed = new("--seed")
+    {
+        Description = "The same seed gives the same scores",
+        DefaultValueFactory = _ => 1,
+    };
+
+    private readonly Option<int?> _threads = new("--threads") { Description = "In place of one for each core" };
+    private readonly Option<int?> _horizon = new("--horizon") { Description = "Samples a tag, in place of the model's" };
+
+    private readonly Option<bool> _tune = new("--tune")
+    {
+        Description = "Give each method the cutoff at which its AVTI is 0.05 under normal errors",
+    };
+
+    private readonly Option<bool> _leastSquaresStart = new("--least-squares-start")
+    {
+        Description = "Start each loss from least squares, as the papers do, and not from SiM",
+    };
+
+    public StudyFlags(Command command)
+    {
+        command.Arguments.Add(_model);
+        foreach (Option option in (Option[])[_methods, _errors, _trials, _seed, _threads, _horizon, _leastSquaresStart, _tune])
+        {
+            command.Options.Add(option);
+        }
+
+        _outliers.AddTo(command);
+    }
+
+    public Study Study(ParseResult parsed)
+    {
+        ErrorModel errors = ErrorModel.Parse(parsed.GetRequiredValue(_errors), new Place(_errors.Name));
+        int trials = Within(_trials, parsed.GetValue(_trials), MostTrials);
+        int threads = Within(_threads, parsed.GetValue(_threads) ?? Environment.ProcessorCount, MostThreads);
+        UnitModel model = ModelLoader.Load(parsed.GetRequiredValue(_model));
+        model = model with { Horizon = Horizon(parsed.GetValue(_horizon), model, errors) };
+        return new Study(new Experiment(model, errors), trials) { Seed = parsed.GetValue(_seed), Threads = threads };
+    }
+
+    public IReadOnlyList<Method> Methods(ParseResult parsed, UnitModel model) =>
+    [
+        .. (parsed.GetValue(_methods) is [_, ..] lists ? lists : [model.Method])
+            .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
+            .Select(ReadingsArguments.MethodNamed)
+            .Distinct()
+            .Select(Method.Named)
+            .Select(method => parsed.GetValue(_leastSquaresStart) ? method.StartingFromLeastSquares() : method),
+    ];
+
+    /// <summary>Null if each method's cutoff is to be tuned.</summary>
+    public OutlierRule? Rule(ParseResult parsed, UnitModel model, IReadOnlyList<Method> methods) =>
+        (parsed.GetValue(_tune), _outliers.Rule(parsed), methods.FirstOrDefault(method => method.Eliminates)) switch
+        {
+            (false, var given, _) => given ?? model.OutlierRule,
+            (true, not null, _) => throw Refusal(_tune, "this finds the cutoff itself; leave out --cutoff and --outliers"),
+            (true, _, { Name: var name }) => throw Refusal(
+                _tune, $"{name} flags meters by its own test, which no cutoff changes; study it without {_tune.Name}"),
+            _ => null,
+        };
+
+    private static int Within(Option option, int value, int most) => value >= 1 && value <= most
+        ? value
+        : throw Refusal(option, $"{value} is out of range; give a whole number from 1 to {most}");
+
+    private static BadInputException Refusal(Option option, string message) => new(new Place(option.Name), message);
+
+    private int Horizon(int? given, UnitModel model, ErrorModel errors)
+    {
+        const int shortest = ErrorModel.Failure.ShortestHorizon;
+        int horizon = Within(_horizon, given ?? model.Horizon, ModelReader.LongestHorizon);
+        return errors switch
+        {
+            MixedErrors when given > 1 => throw Refusal(_horizon, "mixed errors take one sample a tag; leave this out"),
+            ErrorModel.Failure when horizon < shortest => throw Refusal(
+                _errors,
+                $"failures hit fewer than half of a tag's samples, which in {Figures.Count(horizon, "sample")} is none; "
+                    + $"give a {_horizon.Name} of {shortest} or more, or use contaminated:K or mixed"),
+            _ => horizon,
+        };
+    }
+}
