@@ -25,7 +25,8 @@ public abstract record ErrorModel
             ["mixed"] => new MixedErrors(),
             ["contaminated", var factor] when Size(factor) is > 0 and var size => new Contaminated(size),
             ["failure", var sigmas] when Math.Abs(Size(sigmas)) > 0 => new Failure(Size(sigmas)),
-            ["contaminated", ..] => throw Refusal($"needs a factor above 0 and up to {LargestSize}, as in contaminated:10"),
+            ["contaminated", ..] =>
+                throw Refusal($"needs a factor above 0 and up to {LargestSize}, as in contaminated:10"),
             ["failure", ..] => throw Refusal($"needs a size in sigmas, not 0 and up to {LargestSize}, as in failure:4"),
             _ => throw Refusal($"is not known; give {Forms}"),
         };

@@ -12,7 +12,8 @@ public sealed record Experiment
     {
         if (!model.Variables.Any(variable => variable.IsMeasured))
         {
-            throw new BadInputException(model.Place, "a study needs meters; give a variable a 'sigma' or an 'accuracy'");
+            throw new BadInputException(
+                model.Place, "a study needs meters; give a variable a 'sigma' or an 'accuracy'");
         }
 
         Truth = DesignPoint.Of(model);

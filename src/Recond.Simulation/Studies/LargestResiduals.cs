@@ -2,7 +2,9 @@ using Recond.Estimation.Horizons;
 
 namespace Recond.Simulation.Studies;
 
-/// <summary>The largest residuals of all trials, in sigmas. The order in which threads add them leaves no trace.</summary>
+/// <summary>
+/// The largest residuals of all trials, in sigmas. The order in which threads add them leaves no trace.
+/// </summary>
 internal sealed class LargestResiduals(int keep)
 {
     /// <summary>Where nothing checks the meters, their residuals are rounding, which must not be flagged.</summary>

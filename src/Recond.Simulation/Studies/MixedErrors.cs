@@ -13,7 +13,9 @@ public sealed record MixedErrors : ErrorModel
     /// <summary>The chance that a meter has a gross error.</summary>
     public Func<Meter, double> Rate { get; init; } = _ => 0.25;
 
-    /// <summary>The range of a gross error's size: 10 to 100 % of the truth; at a truth of zero, as many sigmas.</summary>
+    /// <summary>
+    /// The range of a gross error's size: 10 to 100 % of the truth; at a truth of zero, as many sigmas.
+    /// </summary>
     public Func<Meter, (double Least, double Most)> Size { get; init; } = meter =>
         meter.IsIdle ? (10 * meter.Scale, 100 * meter.Scale) : (0.1 * Math.Abs(meter.Truth), Math.Abs(meter.Truth));
 

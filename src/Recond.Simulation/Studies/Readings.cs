@@ -15,7 +15,8 @@ internal sealed class Readings
     {
         (_experiment, _depth) = (experiment, experiment.Model.Horizon);
         int variables = experiment.Model.Variables.Count;
-        (_offsets, _errors, _hits) = (new double[variables], new double[variables * _depth], new bool[variables * _depth]);
+        _offsets = new double[variables];
+        (_errors, _hits) = (new double[variables * _depth], new bool[variables * _depth]);
         Evidence = new Evidence(experiment.Model, _depth) { NewestRow = _depth - 1 };
     }
 

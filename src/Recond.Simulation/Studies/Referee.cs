@@ -71,7 +71,8 @@ internal sealed class Referee
             hits += isHit.Count(true);
             for (int row = 0; row < isHit.Length; row++)
             {
-                bool isFlagged = _flagged[meter.Index, row] || double.IsNaN(readings.Evidence.Samples[row, meter.Index]);
+                bool isFlagged = _flagged[meter.Index, row]
+                    || double.IsNaN(readings.Evidence.Samples[row, meter.Index]);
                 caught += isFlagged && isHit[row] ? 1 : 0;
                 falseFlags += isFlagged && !isHit[row] ? 1 : 0;
             }
@@ -80,7 +81,9 @@ internal sealed class Referee
         return trial with { Hits = hits, Caught = caught, FalseFlags = falseFlags };
     }
 
-    /// <summary>TER is eq. 26 of Ozyurt and Pike, with a tag's squared reading error averaged over its samples.</summary>
+    /// <summary>
+    /// TER is eq. 26 of Ozyurt and Pike, with a tag's squared reading error averaged over its samples.
+    /// </summary>
     private Trial WithErrors(Trial trial, Readings readings)
     {
         (double before, double after, int unobservable) = (0, 0, 0);

@@ -41,7 +41,8 @@ public sealed record Study(Experiment Experiment, int Trials)
             () => new Referee(Experiment, method, rule, coverage),
             (referee, readings, trial) => trials[trial] = referee.Judge(readings),
             cancellation);
-        return new StudyResult(method, new OutlierFinder(model, rule, method, model.Horizon).Cutoff, trials, coverage.Shares());
+        double cutoff = new OutlierFinder(model, rule, method, model.Horizon).Cutoff;
+        return new StudyResult(method, cutoff, trials, coverage.Shares());
     }
 
     /// <summary>
@@ -94,7 +95,9 @@ public sealed record Study(Experiment Experiment, int Trials)
         });
     }
 
-    /// <summary>The finaliser of SplitMix64, so that neighbouring seeds share no chunk. HashCode differs between runs.</summary>
+    /// <summary>
+    /// The finaliser of SplitMix64, so that neighbouring seeds share no chunk. HashCode differs between runs.
+    /// </summary>
     private int SeedOf(int trial)
     {
         ulong z = ((ulong)(uint)Seed << 32) | ((uint)Stream << 31) | (uint)trial;

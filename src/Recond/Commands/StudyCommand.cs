@@ -49,7 +49,8 @@ internal static class StudyCommand
             (rule, int failures) = study.Tune(method, cancellation);
             if (failures > 0)
             {
-                warnings.Add($"{method.Name} found no solution in {failures} of the {study.TuningTrials} tuning trials.");
+                warnings.Add(
+                    $"{method.Name} found no solution in {failures} of the {study.TuningTrials} tuning trials.");
             }
         }
 

@@ -4,7 +4,6 @@ using Recond.Estimation.Methods;
 using Recond.Models;
 using Recond.Models.Files;
 using Recond.Models.Reading;
-using Recond.Reports;
 using Recond.Simulation.Studies;
 
 namespace Recond.Commands;
@@ -15,7 +14,8 @@ internal sealed class StudyFlags
     private const int MostTrials = 10_000_000;
     private const int MostThreads = 1024;
 
-    private readonly Argument<string> _model = new("MODEL") { Description = "The model file; its nominals are the truth" };
+    private readonly Argument<string> _model =
+        new("MODEL") { Description = "The model file; its nominals are the truth" };
     private readonly OutlierOptions _outliers = new();
 
     private readonly Option<string[]> _methods = new("--method")
@@ -42,7 +42,8 @@ internal sealed class StudyFlags
     };
 
     private readonly Option<int?> _threads = new("--threads") { Description = "In place of one for each core" };
-    private readonly Option<int?> _horizon = new("--horizon") { Description = "Samples a tag, in place of the model's" };
+    private readonly Option<int?> _horizon =
+        new("--horizon") { Description = "Samples a tag, in place of the model's" };
 
     private readonly Option<bool> _tune = new("--tune")
     {
@@ -57,7 +58,8 @@ internal sealed class StudyFlags
     public StudyFlags(Command command)
     {
         command.Arguments.Add(_model);
-        foreach (Option option in (Option[])[_methods, _errors, _trials, _seed, _threads, _horizon, _leastSquaresStart, _tune])
+        Option[] options = [_methods, _errors, _trials, _seed, _threads, _horizon, _leastSquaresStart, _tune];
+        foreach (Option option in options)
         {
             command.Options.Add(option);
         }
@@ -90,7 +92,8 @@ internal sealed class StudyFlags
         (parsed.GetValue(_tune), _outliers.Rule(parsed), methods.FirstOrDefault(method => method.Eliminates)) switch
         {
             (false, var given, _) => given ?? model.OutlierRule,
-            (true, not null, _) => throw Refusal(_tune, "this finds the cutoff itself; leave out --cutoff and --outliers"),
+            (true, not null, _) =>
+                throw Refusal(_tune, "this finds the cutoff itself; leave out --cutoff and --outliers"),
             (true, _, { Name: var name }) => throw Refusal(
                 _tune, $"{name} flags meters by its own test, which no cutoff changes; study it without {_tune.Name}"),
             _ => null,
@@ -111,7 +114,7 @@ internal sealed class StudyFlags
             MixedErrors when given > 1 => throw Refusal(_horizon, "mixed errors take one sample a tag; leave this out"),
             ErrorModel.Failure when horizon < shortest => throw Refusal(
                 _errors,
-                $"failures hit fewer than half of a tag's samples, which in {Figures.Count(horizon, "sample")} is none; "
+                $"failures hit fewer than half of a tag's samples, which in a horizon of {horizon} is none; "
                     + $"give a {_horizon.Name} of {shortest} or more, or use contaminated:K or mixed"),
             _ => horizon,
         };

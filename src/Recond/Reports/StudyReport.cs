@@ -12,11 +12,13 @@ internal static class StudyReport
     public static void Write(Study study, IReadOnlyList<StudyResult> results, TextWriter output)
     {
         UnitModel model = study.Experiment.Model;
-        output.WriteLine($"{model.Name}: {Figures.Count(study.Trials, "trial")} of {Figures.Count(model.Horizon, "sample")} "
-            + $"a tag, {study.Experiment.Errors.Name} errors, seed {study.Seed}");
+        output.WriteLine($"{model.Name}: {Figures.Count(study.Trials, "trial")} of "
+            + $"{Figures.Count(model.Horizon, "sample")} a tag, {study.Experiment.Errors.Name} errors, "
+            + $"seed {study.Seed}");
         output.WriteLine();
         var table = new TextTable(
-            "method", ">cutoff", ">AVTI", ">OP", ">MSE", ">mean TER", ">median TER", ">coverage", ">failed", ">ms/trial");
+            "method", ">cutoff", ">AVTI", ">OP", ">MSE", ">mean TER", ">median TER", ">coverage",
+            ">failed", ">ms/trial");
         foreach (StudyResult result in results)
         {
             table.Add(
@@ -31,8 +33,8 @@ internal static class StudyReport
 
         table.Write(output);
         output.WriteLine();
-        output.WriteLine("AVTI: good samples flagged a trial. OP: share of gross errors flagged. MSE: in sigmas squared.");
-        output.WriteLine("TER: share of the error removed. Coverage: of the 95 % intervals. In brackets: standard errors.");
+        output.WriteLine("AVTI: good samples flagged a trial. OP: share of gross errors flagged. MSE: in sigmas².");
+        output.WriteLine("TER: share of error removed. Coverage: of 95 % intervals. In brackets: standard errors.");
     }
 
     public static void WriteJson(Study study, IReadOnlyList<StudyResult> results, TextWriter output)
@@ -55,8 +57,8 @@ internal static class StudyReport
 
         if (result.Unobservable > 0)
         {
-            yield return $"{result.Method.Name} left a meter with no estimate {Figures.Count(result.Unobservable, "time")}; "
-                + "its raw readings were scored in its place.";
+            yield return $"{result.Method.Name} left a meter with no estimate "
+                + $"{Figures.Count(result.Unobservable, "time")}; its raw readings were scored in its place.";
         }
     }
 
