@@ -8,6 +8,9 @@ internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, Ste
 {
     /// <summary>The share of the predicted gain that must come true. It is high enough to damp a zigzag.</summary>
     private const double Sufficient = 0.1;
+    /// <summary>A penalty that keeps having to rise stops easing off, or the steps could go round in a circle.</summary>
+    private const int MostRises = 4;
+
     private const double ShortestLength = 1e-12;
     private const double Rounding = 1e-14;
 
@@ -18,6 +21,7 @@ internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, Ste
     private readonly double[] _allowances = new double[linearisation.Residuals.Length];
     private readonly double[] _corrected = new double[linearisation.Point.Length];
     private double _penalty;
+    private int _rises;
 
     /// <summary>The scaled residuals at the point that the last search started from.</summary>
     public double Infeasibility { get; private set; }
@@ -25,7 +29,7 @@ internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, Ste
     /// <summary>By how much the last search's step was expected to change the misfit.</summary>
     public double PredictedChange { get; private set; }
 
-    public void Reset() => _penalty = 1;
+    public void Reset() => (_penalty, _rises) = (1, 0);
 
     /// <summary>Sets x to the linearisation's point plus a multiple of a step.</summary>
     public void Take(ReadOnlySpan<double> step, double length, Span<double> x)
@@ -54,7 +58,9 @@ internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, Ste
         // The penalty is kept high enough that the step promises a gain, and eases off when it need not be.
         (Infeasibility, PredictedChange) = (Scaled(linearisation.Residuals), misfit.PredictedChange(step));
         double mended = reach * Infeasibility;
-        _penalty = Math.Max(Math.Max(1, _penalty / 2), mended > 0 ? 2 * PredictedChange / mended : 0);
+        double needed = mended > 0 ? 2 * PredictedChange / mended : 0;
+        _rises += needed > _penalty ? 1 : 0;
+        _penalty = Math.Max(needed, _rises > MostRises ? _penalty : Math.Max(1, _penalty / 2));
         double gain = Math.Max(0, (_penalty * mended) - PredictedChange);
         double start = misfit.At(linearisation.Point, linearisation.Point) + (_penalty * Infeasibility);
         start += Rounding * start;

@@ -27,9 +27,9 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
         {
             ActiveBound[] bounds = [.. solver.Finder.ActiveBounds.Take(MostNamed)];
             string limits = Prose.List([.. bounds.Select(bound => Describe(bound, model))]);
-            return new SolverFailure(
-                [.. equations.Union(bounds.Select(bound => NameOf(bound.Variable, model)))],
-                $"{(equations is [] ? "the equations" : names)} cannot hold together with {limits}");
+            string[] bounded = [.. bounds.Select(bound => NameOf(bound.Variable, model))];
+            string others = Prose.List([.. equations.Except(bounded).DefaultIfEmpty("the equations")]);
+            return new SolverFailure([.. equations.Union(bounded)], $"{others} cannot hold together with {limits}");
         }
 
         return new SolverFailure(equations, (outcome, equations) switch

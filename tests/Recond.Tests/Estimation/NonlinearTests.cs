@@ -200,6 +200,18 @@ public sealed class NonlinearTests
         Assert.Equal(without.Values(), with.Values(), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
+    [Theory]
+    [InlineData("pai-fisher", "wls")]
+    [InlineData("exchangers", "sim")]
+    public async Task Errors_of_a_hundred_sigmas_do_not_make_the_search_go_round_in_circles(
+        string example, string method)
+    {
+        Cli run = await Cli.Run(
+            "study", Plants.Example(example), "--method", method, "--errors", "mixed", "--trials", "200");
+
+        Assert.Equal((0, ""), (run.Exit, run.Error));
+    }
+
     [Fact]
     public void A_solution_on_the_corner_of_a_table_is_found()
     {
