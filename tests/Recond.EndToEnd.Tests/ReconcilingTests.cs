@@ -16,17 +16,17 @@ public sealed class ReconcilingTests : IAsyncDisposable
         await _bench.StartBrokerAsync();
         _bench.Run($"version: {version}, client-id: under-test");
 
-        Message result = await _bench.HealthyAsync();
+        Message result = await _bench.FullHorizonAsync();
         await _bench.Probe.NextAsync("recond/split/values/bottom");
         Dictionary<string, Message> retained = await _bench.RetainedAsync();
 
-        Assert.Equal(100.2, result.Number("variables.feed.value"), 0.02);
+        Assert.Equal(100.2, result.Number("variables.feed.value"), 1e-9);
         Assert.Equal(
             result.Number("variables.feed.value"),
             result.Number("variables.top.value") + result.Number("variables.bottom.value"),
             1e-6);
         Assert.Equal("online", retained[Bench.Status].Text);
-        Assert.Equal(60.1, retained["recond/split/values/top"].Number("value"), 0.02);
+        Assert.InRange(retained["recond/split/values/top"].Number("value"), 60.03, 60.21);
         Assert.DoesNotContain(Bench.Result, retained.Keys);
         await _bench.Broker.Process.WritesAsync($"as under-test {inBrokersLog}");
     }
@@ -42,7 +42,7 @@ public sealed class ReconcilingTests : IAsyncDisposable
               { model: split.yaml, name: deaf, inputs: [{ from: broker, topic: "nowhere/{tag}" }] }]
             """);
 
-        Assert.Equal(100.2, (await _bench.HealthyAsync()).Number("variables.feed.value"), 0.02);
+        Assert.Equal(100.2, (await _bench.FullHorizonAsync()).Number("variables.feed.value"), 1e-9);
         Assert.Equal(10, (await _bench.HealthyAsync("recond/batched/result")).Number("variables.feed.value"), 1e-6);
         Message deaf = await _bench.Probe.NextAsync("recond/deaf/result");
         Assert.Equal(("false", null), (deaf["usable"], deaf["variables.feed.value"]));

@@ -76,6 +76,13 @@ internal sealed class Bench : IAsyncDisposable
     public Task<Message> HealthyAsync(string topic = Result) =>
         Probe.NextAsync(topic, result => result["status"] == "ok" && result["usable"] == "true");
 
+    /// <summary>
+    /// A result to which every cycle brought every tag. On a busy machine some do not, and weigh less.
+    /// </summary>
+    public Task<Message> FullHorizonAsync() => Probe.NextAsync(
+        Result,
+        result => result["status"] == "ok" && result.Number("variables.feed.sigma") < Math.Sqrt(2.0 / 3 / 4) + 1e-9);
+
     public Task<Dictionary<string, Message>> RetainedAsync() => Probe.RetainedAsync(Broker.OpenPort);
 
     public async ValueTask DisposeAsync()
