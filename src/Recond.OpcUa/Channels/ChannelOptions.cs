@@ -1,0 +1,12 @@
+namespace Recond.OpcUa.Channels;
+
+public sealed record ChannelOptions
+{
+    /// <summary>How long the server has to accept a connection, and to answer a request.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>What is asked for; the server has the last word.</summary>
+    public TimeSpan TokenLifetime { get; init; } = TimeSpan.FromHours(1);
+
+    public TimeProvider Time { get; init; } = TimeProvider.System;
+}

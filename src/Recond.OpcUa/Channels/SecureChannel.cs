@@ -1,0 +1,260 @@
+using System.Collections.Concurrent;
+using Recond.OpcUa.Encoding;
+using Recond.OpcUa.Security;
+using Recond.OpcUa.Transport;
+
+namespace Recond.OpcUa.Channels;
+
+/// <summary>
+/// Requests and their answers over one connection, from any number of callers, with the token renewed in good time
+/// (OPC 10000-4, 5.6). It is never repaired: once broken, every call fails with the first cause.
+/// </summary>
+internal sealed class SecureChannel : IAsyncDisposable
+{
+    private const double RenewalShare = 0.75;
+
+    private static readonly TimeSpan ShortestLifetime = TimeSpan.FromMilliseconds(200);
+
+    private readonly ConcurrentDictionary<uint, Action<Message>> _waiting = new();
+    private readonly TaskCompletionSource<UaException> _broken =
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly CancellationTokenSource _closing = new();
+    private readonly SemaphoreSlim _sending = new(1);
+    private readonly UaConnection _connection;
+    private readonly Conversation _conversation;
+    private readonly Task _receiving;
+    private Task? _renewing;
+    private byte[] _serverNonce = [];
+    private uint _lastRequest;
+
+    private SecureChannel(UaConnection connection, ChannelSecurity? security, ChannelOptions options)
+    {
+        (_connection, Security, Options) = (connection, security, options);
+        _conversation = new Conversation(connection, security, options.Time);
+        _receiving = GuardAsync(ReceiveAsync);
+    }
+
+    public ChannelSecurity? Security { get; }
+
+    public ChannelOptions Options { get; }
+
+    public static async Task<SecureChannel> OpenAsync(
+        ServerAddress address, ChannelSecurity? security, ChannelOptions options, CancellationToken cancellation)
+    {
+        UaConnection connection = await Deadline.RunAsync(
+            token => UaConnection.OpenAsync(address, token), options.Patience, options.Time, cancellation);
+        var channel = new SecureChannel(connection, security, options);
+        try
+        {
+            TimeSpan lifetime = await channel.CallAsync(channel.TokenRequest(isRenewal: false), default, cancellation);
+            channel._renewing = channel.GuardAsync(() => channel.RenewAsync(lifetime));
+            return channel;
+        }
+        catch
+        {
+            await channel.DisposeAsync();
+            throw;
+        }
+    }
+
+    /// <summary>A call that gets no answer in time breaks the channel, so that it cannot take effect later.</summary>
+    public async Task<T> CallAsync<T>(Request<T> request, NodeId session, CancellationToken cancellation)
+    {
+        try
+        {
+            TimeSpan patience = Options.Patience;
+            return await Deadline.RunAsync(
+                token => PollAsync(request, session, patience, token), patience, Options.Time, cancellation);
+        }
+        catch (UaException e) when (e.InnerException is OperationCanceledException)
+        {
+            throw Break(e);
+        }
+    }
+
+    /// <summary>A call without a deadline, for an answer that the server holds back on purpose.</summary>
+    /// <param name="hint">How long the server may hold it.</param>
+    public async Task<T> PollAsync<T>(Request<T> request, NodeId session, TimeSpan hint, CancellationToken cancellation)
+    {
+        bool isOpening = request.Service == Service.OpenSecureChannel;
+        uint id = Interlocked.Increment(ref _lastRequest);
+        var answer = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _waiting[id] = message =>
+        {
+            try
+            {
+                answer.SetResult(message.Abort is { } abort ? throw abort
+                    : message.IsOpening == isOpening ? request.Read(message.Body.Span)
+                    : throw UaException.Insecure("an answer came in the wrong kind of chunk"));
+            }
+            catch (UaException e)
+            {
+                answer.SetException(e);
+            }
+        };
+        try
+        {
+            if (_broken.Task.IsCompleted)
+            {
+                throw await _broken.Task;
+            }
+
+            ReadOnlyMemory<byte> body = request.Encode(session, id, Options.Time.GetUtcNow(), hint);
+            await SendAsync(() => _conversation.Seal(id, body.Span, isOpening), cancellation);
+            return await answer.Task.WaitAsync(cancellation);
+        }
+        finally
+        {
+            _waiting.TryRemove(id, out _);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (_renewing is not null && !_broken.Task.IsCompleted)
+        {
+            await SayFarewellAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        Break(new UaException(StatusCode.BadSecureChannelClosed, "the channel was closed"));
+        await Task.WhenAll(_receiving, _renewing ?? Task.CompletedTask);
+    }
+
+    private async Task SayFarewellAsync()
+    {
+        using var deadline = new CancellationTokenSource(TimeSpan.FromSeconds(1), Options.Time);
+        uint id = Interlocked.Increment(ref _lastRequest);
+        ReadOnlyMemory<byte> body = new Request<bool>(Service.CloseSecureChannel, new UaWriter(), (ref _) => true)
+            .Encode(default, id, Options.Time.GetUtcNow(), Options.Patience);
+        await SendAsync(() => [_conversation.SealFarewell(id, body.Span)], deadline.Token);
+        _connection.CloseGently();
+    }
+
+    private Request<TimeSpan> TokenRequest(bool isRenewal)
+    {
+        byte[] nonce = Security is null ? [] : SecurityPolicy.NewNonce();
+        UaWriter fields = new UaWriter()
+            .UInt32(0) // ClientProtocolVersion
+            .Int32(isRenewal ? 1 : 0)
+            .Int32((int)(Security?.Mode ?? SecurityMode.None))
+            .Bytes(nonce)
+            .UInt32((uint)Options.TokenLifetime.TotalMilliseconds);
+        return new(Service.OpenSecureChannel, fields, (ref reader) =>
+        {
+            (_, uint channel, uint id, _) = (reader.UInt32(), reader.UInt32(), reader.UInt32(), reader.Time());
+            TimeSpan lifetime = reader.UInt32() is > 0 and var ms
+                ? TimeSpan.FromMilliseconds(ms)
+                : Options.TokenLifetime;
+            if (Security is not null && reader.Bytes().ToArray() is var serverNonce)
+            {
+                _serverNonce = serverNonce.AsSpan().SequenceEqual(_serverNonce) && isRenewal
+                    ? throw UaException.Insecure("the server used its nonce again")
+                    : serverNonce;
+            }
+
+            var token = new SecurityToken(Security, nonce, _serverNonce)
+            {
+                Id = id,
+                Lifetime = lifetime > ShortestLifetime ? lifetime : ShortestLifetime,
+                Issued = Options.Time.GetTimestamp(),
+            };
+            _conversation.Adopt(channel, token);
+            return token.Lifetime;
+        });
+    }
+
+    private async Task RenewAsync(TimeSpan lifetime)
+    {
+        while (true)
+        {
+            await Task.Delay(RenewalShare * lifetime, Options.Time, _closing.Token);
+            lifetime = await CallAsync(TokenRequest(isRenewal: true), default, _closing.Token);
+        }
+    }
+
+    private async Task ReceiveAsync()
+    {
+        while (true)
+        {
+            // An answer that nobody waits for is to a call that was cancelled.
+            if (_conversation.Accept(await _connection.ReceiveAsync(_closing.Token)) is { } message
+                && _waiting.TryRemove(message.Request, out Action<Message>? deliver))
+            {
+                try
+                {
+                    deliver(message);
+                }
+                catch (Exception e) when (e is not OutOfMemoryException)
+                {
+                    // A bug in a decoder must fail its caller, who may have no deadline.
+                    var failure = new UaException(StatusCode.BadInternalError, $"an answer hit a bug: {e.Message}", e);
+                    deliver(message with { Abort = failure });
+                }
+            }
+        }
+    }
+
+    private async Task SendAsync(Func<List<byte[]>> seal, CancellationToken cancellation)
+    {
+        await _sending.WaitAsync(cancellation);
+        try
+        {
+            foreach (byte[] chunk in seal())
+            {
+                // A write that is done at once is not cancelled. One that is cut off leaves a gap, and breaks the
+                // channel.
+                await _connection.SendAsync(chunk, CancellationToken.None).AsTask().WaitAsync(cancellation);
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            Break(new UaException(StatusCode.BadNoCommunication, "it does not take what is sent"));
+            throw;
+        }
+        catch (UaException e) when (e.Status == StatusCode.BadConnectionClosed)
+        {
+            // The receiver has the server's own word on why, if there is any.
+            throw await _broken.Task.WaitAsync(cancellation);
+        }
+        finally
+        {
+            _sending.Release();
+        }
+    }
+
+    private async Task GuardAsync(Func<Task> duty)
+    {
+        try
+        {
+            await duty();
+        }
+        catch (UaException e)
+        {
+            Break(e);
+        }
+        catch (OperationCanceledException) when (_closing.IsCancellationRequested)
+        {
+            // Broken already.
+        }
+    }
+
+    /// <summary>Fails every call, and returns the first cause.</summary>
+    private UaException Break(UaException cause)
+    {
+        if (_broken.TrySetResult(cause))
+        {
+            _closing.Cancel();
+            _connection.Dispose();
+        }
+
+        foreach (uint id in _waiting.Keys)
+        {
+            if (_waiting.TryRemove(id, out Action<Message>? deliver))
+            {
+                deliver(new Message(id, default, IsOpening: false, _broken.Task.Result));
+            }
+        }
+
+        return _broken.Task.Result;
+    }
+}

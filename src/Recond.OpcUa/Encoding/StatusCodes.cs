@@ -1,0 +1,19 @@
+namespace Recond.OpcUa.Encoding;
+
+public static class StatusCodes
+{
+    extension(StatusCode status)
+    {
+        /// <summary>Only the top two bits say so: servers also send 0x400 and classic OPC's 0xC0 for good.</summary>
+        public bool IsGood => (uint)status >> 30 == 0;
+
+        public bool IsBad => (uint)status >> 31 == 1;
+
+        public StatusCode WithoutFlags => (StatusCode)((uint)status & 0xFFFF_0000);
+
+        /// <summary>Its name in the standard if that is known here, else its number.</summary>
+        public string Name =>
+            Enum.GetName(status.WithoutFlags)
+            ?? $"{(status.IsGood ? "Good" : status.IsBad ? "Bad" : "Uncertain")} (0x{(uint)status:X8})";
+    }
+}

@@ -1,0 +1,101 @@
+using System.Security.Cryptography;
+using System.Security.Cryptography.X509Certificates;
+using Recond.OpcUa.Channels;
+using Recond.OpcUa.Encoding;
+using Recond.OpcUa.Security;
+using Recond.OpcUa.Transport;
+
+namespace Recond.OpcUa.Sessions;
+
+/// <summary>What it takes to use a session that exists on a server, or to close it.</summary>
+/// <param name="Nonce">The server's latest, which the next activation must sign.</param>
+internal sealed record Ticket(NodeId Token, byte[] Nonce, TimeSpan Timeout);
+
+/// <summary>Creating, activating and closing sessions (OPC 10000-4, 5.7) on one channel.</summary>
+internal sealed class Handshake(SecureChannel channel, ClientSettings settings, Endpoint endpoint, Identity identity)
+{
+    private const int ClientApplication = 1;
+
+    /// <param name="created">Hears of the session before it is checked, since even a bad one must be closed.</param>
+    public Task<Ticket> CreateAsync(ServerAddress address, Action<Ticket> created, CancellationToken cancellation)
+    {
+        byte[] nonce = SecurityPolicy.NewNonce();
+        UaWriter fields = new UaWriter()
+            .String(settings.ApplicationUri)
+            .String($"urn:{settings.ApplicationName}") // ProductUri
+            .LocalizedText(settings.ApplicationName)
+            .Int32(ClientApplication)
+            .String(null) // GatewayServerUri
+            .String(null) // DiscoveryProfileUri
+            .EmptyArray() // DiscoveryUrls
+            .String(null) // ServerUri
+            .String(address.ToString())
+            .String(settings.ApplicationName) // SessionName
+            .Bytes(nonce)
+            .Bytes(channel.Security?.Own.RawData)
+            .Double(settings.SessionTimeout.TotalMilliseconds)
+            .UInt32(UaConnection.LargestMessage);
+        var request = new Request<Ticket>(Service.CreateSession, fields, (ref reader) =>
+        {
+            (_, NodeId token, double timeout) = (reader.NodeId(), reader.NodeId(), reader.Double());
+            TimeSpan revised = timeout is >= 1 and < 1e9 ? TimeSpan.FromMilliseconds(timeout) : settings.SessionTimeout;
+            var ticket = new Ticket(token, reader.Bytes().ToArray(), revised);
+            created(ticket);
+            if (channel.Security is { } security)
+            {
+                Verify(ref reader, security, nonce, ticket.Nonce);
+            }
+
+            return ticket;
+        });
+        return channel.CallAsync(request, default, cancellation);
+    }
+
+    public Task<Ticket> ActivateAsync(Ticket ticket, CancellationToken cancellation)
+    {
+        using RSA? key = channel.Security?.Own.GetRSAPrivateKey();
+        RsaSigner? signer = channel.Security?.Policy.Signer;
+        UaWriter fields = new UaWriter()
+            .String(signer?.Uri)
+            .Bytes(signer?.Sign(key!, [.. channel.Security!.Server.Leaf.RawData, .. ticket.Nonce]))
+            .EmptyArray() // ClientSoftwareCertificates
+            .EmptyArray(); // LocaleIds
+        identity.Write(fields, ticket.Nonce).String(null).Bytes(null); // UserTokenSignature
+        var request = new Request<Ticket>(
+            Service.ActivateSession, fields, (ref reader) => ticket with { Nonce = reader.Bytes().ToArray() });
+        return channel.CallAsync(request, ticket.Token, cancellation);
+    }
+
+    /// <summary>Closes a session together with its subscriptions.</summary>
+    public Task CloseAsync(Ticket ticket, CancellationToken cancellation) => channel.CallAsync(
+        new Request<bool>(Service.CloseSession, new UaWriter().Boolean(true), (ref _) => true),
+        ticket.Token,
+        cancellation);
+
+    private void Verify(ref UaReader reader, ChannelSecurity security, byte[] ownNonce, byte[] serverNonce)
+    {
+        if (serverNonce.Length < SecurityPolicy.NonceSize || !security.Server.Leads(reader.Bytes()))
+        {
+            throw UaException.Insecure("the session has too short a nonce, or another certificate than its channel");
+        }
+
+        // Discovery is unsecured, so someone may have weakened the log-ins there. This list is signed.
+        List<Endpoint> endpoints = reader.Array(Endpoint.Read);
+        if (endpoints.Count > 0 && !endpoints.Exists(IsAsDiscovered))
+        {
+            throw UaException.Insecure("the server's endpoints are not those that it showed at discovery");
+        }
+
+        reader.Array((ref r) => r.Bytes().Length + r.Bytes().Length); // ServerSoftwareCertificates
+        reader.Bytes(); // The signature's algorithm, which is the policy's or of no use.
+        using RSA key = security.Server.PublicKey();
+        if (!security.Policy.Signer.Verify(key, [.. security.Own.RawData, .. ownNonce], reader.Bytes()))
+        {
+            throw UaException.Insecure("the server's signature of the session is wrong");
+        }
+    }
+
+    private bool IsAsDiscovered(Endpoint signed) =>
+        (signed.Mode, signed.PolicyUri) == (endpoint.Mode, endpoint.PolicyUri)
+        && signed.Logins.ToHashSet().SetEquals(endpoint.Logins);
+}

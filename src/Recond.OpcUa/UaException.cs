@@ -1,0 +1,16 @@
+using Recond.OpcUa.Encoding;
+
+namespace Recond.OpcUa;
+
+/// <summary>Whatever goes wrong with a server. The message is a clause that is fit for a log as it stands.</summary>
+public sealed class UaException(StatusCode status, string message, Exception? cause = null)
+    : IOException(message, cause)
+{
+    public StatusCode Status { get; } = status;
+
+    internal static UaException Malformed(string what) =>
+        new(StatusCode.BadDecodingError, $"the server sent a malformed message: {what}");
+
+    internal static UaException Insecure(string what) =>
+        new(StatusCode.BadSecurityChecksFailed, $"a security check failed: {what}");
+}
