@@ -8,6 +8,10 @@ public sealed class UaException(StatusCode status, string message, Exception? ca
 {
     public StatusCode Status { get; } = status;
 
+    /// <summary>A server's own words, cut short and on one line.</summary>
+    internal static string Quote(string text) =>
+        string.Concat(text.Take(300).Select(c => char.IsControl(c) ? ' ' : c)).Trim();
+
     internal static UaException Malformed(string what) =>
         new(StatusCode.BadDecodingError, $"the server sent a malformed message: {what}");
 

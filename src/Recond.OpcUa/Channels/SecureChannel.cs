@@ -38,6 +38,9 @@ internal sealed class SecureChannel : IAsyncDisposable
 
     public ChannelOptions Options { get; }
 
+    /// <summary>Tells a refusal of one request from the end of the channel, which may carry the same status.</summary>
+    public bool IsBroken => _broken.Task.IsCompleted;
+
     public static async Task<SecureChannel> OpenAsync(
         ServerAddress address, ChannelSecurity? security, ChannelOptions options, CancellationToken cancellation)
     {
@@ -78,30 +81,34 @@ internal sealed class SecureChannel : IAsyncDisposable
     {
         bool isOpening = request.Service == Service.OpenSecureChannel;
         uint id = Interlocked.Increment(ref _lastRequest);
-        var answer = new TaskCompletionSource<T>(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        // A failure travels as a result, since the caller may have left and would never observe an exception.
+        var answer = new TaskCompletionSource<(T? Value, UaException? Failure)>(
+            TaskCreationOptions.RunContinuationsAsynchronously);
         _waiting[id] = message =>
         {
             try
             {
-                answer.SetResult(message.Abort is { } abort ? throw abort
-                    : message.IsOpening == isOpening ? request.Read(message.Body.Span)
-                    : throw UaException.Insecure("an answer came in the wrong kind of chunk"));
+                answer.SetResult(message.Abort is { } abort ? (default, abort)
+                    : message.IsOpening == isOpening ? (request.Read(message.Body.Span), null)
+                    : (default, UaException.Insecure("an answer came in the wrong kind of chunk")));
             }
-            catch (UaException e)
+            catch (Exception e)
             {
-                answer.SetException(e);
+                answer.SetResult((default, AsFailure(e)));
             }
         };
         try
         {
-            if (_broken.Task.IsCompleted)
+            if (IsBroken)
             {
                 throw await _broken.Task;
             }
 
             ReadOnlyMemory<byte> body = request.Encode(session, id, Options.Time.GetUtcNow(), hint);
             await SendAsync(() => _conversation.Seal(id, body.Span, isOpening), cancellation);
-            return await answer.Task.WaitAsync(cancellation);
+            (T? value, UaException? failure) = await answer.Task.WaitAsync(cancellation);
+            return failure is null ? value! : throw failure;
         }
         finally
         {
@@ -109,16 +116,23 @@ internal sealed class SecureChannel : IAsyncDisposable
         }
     }
 
+    /// <summary>Ends the channel without a farewell, and discards whatever has not reached the server yet.</summary>
+    public void Abort() => Break(new UaException(StatusCode.BadSecureChannelClosed, "the channel was closed"));
+
     public async ValueTask DisposeAsync()
     {
-        if (_renewing is not null && !_broken.Task.IsCompleted)
+        if (_renewing is not null && !IsBroken)
         {
             await SayFarewellAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
-        Break(new UaException(StatusCode.BadSecureChannelClosed, "the channel was closed"));
+        Abort();
         await Task.WhenAll(_receiving, _renewing ?? Task.CompletedTask);
     }
+
+    /// <summary>Even a bug must fail the callers, who may have no deadline.</summary>
+    private static UaException AsFailure(Exception e) =>
+        e as UaException ?? new UaException(StatusCode.BadInternalError, $"an answer hit a bug: {e.Message}", e);
 
     private async Task SayFarewellAsync()
     {
@@ -180,16 +194,7 @@ internal sealed class SecureChannel : IAsyncDisposable
             if (_conversation.Accept(await _connection.ReceiveAsync(_closing.Token)) is { } message
                 && _waiting.TryRemove(message.Request, out Action<Message>? deliver))
             {
-                try
-                {
-                    deliver(message);
-                }
-                catch (Exception e) when (e is not OutOfMemoryException)
-                {
-                    // A bug in a decoder must fail its caller, who may have no deadline.
-                    var failure = new UaException(StatusCode.BadInternalError, $"an answer hit a bug: {e.Message}", e);
-                    deliver(message with { Abort = failure });
-                }
+                deliver(message);
             }
         }
     }
@@ -203,17 +208,16 @@ internal sealed class SecureChannel : IAsyncDisposable
             {
                 // A write that is done at once is not cancelled. One that is cut off leaves a gap, and breaks the
                 // channel.
-                await _connection.SendAsync(chunk, CancellationToken.None).AsTask().WaitAsync(cancellation);
+                ValueTask writing = _connection.SendAsync(chunk, CancellationToken.None);
+                using CancellationTokenRegistration cutOff = writing.IsCompleted ? default : cancellation.Register(
+                    () => Break(new UaException(StatusCode.BadNoCommunication, "it does not take what is sent")));
+                await writing;
             }
-        }
-        catch (OperationCanceledException)
-        {
-            Break(new UaException(StatusCode.BadNoCommunication, "it does not take what is sent"));
-            throw;
         }
         catch (UaException e) when (e.Status == StatusCode.BadConnectionClosed)
         {
             // The receiver has the server's own word on why, if there is any.
+            cancellation.ThrowIfCancellationRequested();
             throw await _broken.Task.WaitAsync(cancellation);
         }
         finally
@@ -228,13 +232,10 @@ internal sealed class SecureChannel : IAsyncDisposable
         {
             await duty();
         }
-        catch (UaException e)
+        catch (Exception e)
         {
-            Break(e);
-        }
-        catch (OperationCanceledException) when (_closing.IsCancellationRequested)
-        {
-            // Broken already.
+            // Where this is only the echo of an earlier break, that one's cause stands.
+            Break(AsFailure(e));
         }
     }
 

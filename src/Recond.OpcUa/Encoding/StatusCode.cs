@@ -75,6 +75,7 @@ public enum StatusCode : uint
     BadTcpMessageTypeInvalid = 0x807E_0000,
     BadTcpSecureChannelUnknown = 0x807F_0000,
     BadTcpMessageTooLarge = 0x8080_0000,
+    BadTcpInternalError = 0x8082_0000,
     BadTcpEndpointUrlInvalid = 0x8083_0000,
     BadSecureChannelClosed = 0x8086_0000,
     BadSecureChannelTokenUnknown = 0x8087_0000,

@@ -112,15 +112,15 @@ internal ref struct UaReader(ReadOnlySpan<byte> bytes)
         return (present & 2) != 0 ? String() : "";
     }
 
-    /// <summary>Reads up to an extension object's body. The length is -1 where the sender gave none.</summary>
-    public (NodeId Type, int Length) ExtensionHeader() => (NodeId(), Byte() switch
+    /// <summary>Reads up to an extension object's body. The length is as sent, and null if there is none.</summary>
+    public (NodeId Type, int? Length) ExtensionHeader() => (NodeId(), Byte() switch
     {
-        0 => 0,
+        0 => null,
         1 or 2 => Int32(),
         var form => throw UaException.Malformed($"an extension object of the unknown form {form}"),
     });
 
-    public void SkipExtensionObject() => Take(Math.Max(0, ExtensionHeader().Length));
+    public void SkipExtensionObject() => Take(Math.Max(0, ExtensionHeader().Length ?? 0));
 
     /// <summary>Each may hold another, but only as its last field, so this needs no recursion.</summary>
     public void SkipDiagnosticInfo()

@@ -9,7 +9,11 @@ namespace Recond.OpcUa.Sessions;
 
 /// <summary>What it takes to use a session that exists on a server, or to close it.</summary>
 /// <param name="Nonce">The server's latest, which the next activation must sign.</param>
-internal sealed record Ticket(NodeId Token, byte[] Nonce, TimeSpan Timeout);
+internal sealed record Ticket(NodeId Token, byte[] Nonce, TimeSpan Timeout)
+{
+    /// <summary>The endpoint's log-ins, once the session has passed its checks.</summary>
+    public IReadOnlyList<LoginPolicy>? CheckedLogins { get; init; }
+}
 
 /// <summary>Creating, activating and closing sessions (OPC 10000-4, 5.7) on one channel.</summary>
 internal sealed class Handshake(SecureChannel channel, ClientSettings settings, Endpoint endpoint, Identity identity)
@@ -38,7 +42,8 @@ internal sealed class Handshake(SecureChannel channel, ClientSettings settings, 
         var request = new Request<Ticket>(Service.CreateSession, fields, (ref reader) =>
         {
             (_, NodeId token, double timeout) = (reader.NodeId(), reader.NodeId(), reader.Double());
-            TimeSpan revised = timeout is >= 1 and < 1e9 ? TimeSpan.FromMilliseconds(timeout) : settings.SessionTimeout;
+            TimeSpan revised =
+                timeout is >= 1 and < 1e9 ? TimeSpan.FromMilliseconds(timeout) : settings.SessionTimeout;
             var ticket = new Ticket(token, reader.Bytes().ToArray(), revised);
             created(ticket);
             if (channel.Security is { } security)
@@ -46,10 +51,16 @@ internal sealed class Handshake(SecureChannel channel, ClientSettings settings, 
                 Verify(ref reader, security, nonce, ticket.Nonce);
             }
 
-            return ticket;
+            return ticket with { CheckedLogins = endpoint.Logins };
         });
         return channel.CallAsync(request, default, cancellation);
     }
+
+    /// <summary>
+    /// Whether an earlier session may be activated here. That sends the password before any signed list of log-ins
+    /// has come, so discovery must have shown those that were checked then.
+    /// </summary>
+    public bool MayResume(Ticket ticket) => ticket.CheckedLogins?.ToHashSet().SetEquals(endpoint.Logins) == true;
 
     public Task<Ticket> ActivateAsync(Ticket ticket, CancellationToken cancellation)
     {

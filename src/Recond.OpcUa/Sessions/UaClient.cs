@@ -11,34 +11,47 @@ namespace Recond.OpcUa.Sessions;
 /// </summary>
 public sealed class UaClient(ClientSettings settings)
 {
+    /// <summary>Few, since a server may drop the link at the mention of a session that it does not know.</summary>
+    private const int MostTriesAtOrphan = 2;
+
     private static readonly TimeSpan LongestFarewell = TimeSpan.FromSeconds(2);
 
-    private volatile Ticket? _unclosed;
+    private Ticket? _unclosed;
+    private int _triesAtOrphan;
 
     /// <exception cref="UaException">There is no session, and the message says why.</exception>
     public async Task<Session> OpenSessionAsync(CancellationToken cancellation)
     {
+        // None with SignAndEncrypt would pass for an encrypted channel, and be given a password in clear text.
+        if (settings.Policy == SecurityPolicy.None != (settings.Mode == SecurityMode.None))
+        {
+            throw new UaException(
+                StatusCode.BadSecurityModeRejected,
+                $"the policy {settings.Policy} does not go with the mode {settings.Mode}; make both None, or neither");
+        }
+
         Endpoint endpoint = Choose(await Discovery.GetEndpointsAsync(settings.Address, settings.Channel, cancellation));
         ChannelSecurity? security = Secure(endpoint);
         var identity = new Identity(settings, endpoint);
         ServerAddress address = settings.Address.WithPathOf(endpoint.Url);
         SecureChannel channel = await SecureChannel.OpenAsync(address, security, settings.Channel, cancellation);
         var handshake = new Handshake(channel, settings, endpoint, identity);
+        Ticket? own = null;
         try
         {
-            await CloseOrphanAsync(handshake, cancellation);
+            await CloseOrphanAsync(channel, handshake, cancellation);
 
             // Not cancelled half way, or the server would have a session that we know nothing of.
-            Ticket ticket =
-                await handshake.CreateAsync(address, created => _unclosed = created, CancellationToken.None);
-            _unclosed = ticket = await handshake.ActivateAsync(ticket, cancellation);
-            var session = new Session(channel, ticket, () => CloseAsync(channel, handshake));
+            _unclosed = own =
+                await handshake.CreateAsync(address, created => _unclosed = own = created, CancellationToken.None);
+            _unclosed = own = await handshake.ActivateAsync(own, cancellation);
+            var session = new Session(channel, own, () => CloseAsync(channel, handshake, own));
             await session.LearnServerAsync(cancellation);
             return session;
         }
         catch
         {
-            await CloseAsync(channel, handshake);
+            await CloseAsync(channel, handshake, own);
             throw;
         }
     }
@@ -55,7 +68,7 @@ public sealed class UaClient(ClientSettings settings)
             .FirstOrDefault()
             ?? throw new UaException(
                 StatusCode.BadSecurityPolicyRejected,
-                $"it does not offer {settings.Policy} ({settings.Mode}), only: {offered}");
+                $"it does not offer {settings.Policy} ({settings.Mode}), only: {UaException.Quote(offered)}");
     }
 
     private ChannelSecurity? Secure(Endpoint endpoint)
@@ -75,32 +88,40 @@ public sealed class UaClient(ClientSettings settings)
     }
 
     /// <summary>A session can be closed only on its own channel, so it is first moved to this one.</summary>
-    private async Task CloseOrphanAsync(Handshake handshake, CancellationToken cancellation)
+    private async Task CloseOrphanAsync(SecureChannel channel, Handshake handshake, CancellationToken cancellation)
     {
-        if (_unclosed is not { } orphan)
+        if (_unclosed is { } orphan && handshake.MayResume(orphan) && _triesAtOrphan++ < MostTriesAtOrphan)
         {
-            return;
+            try
+            {
+                _unclosed = orphan = await handshake.ActivateAsync(orphan, cancellation);
+                await handshake.CloseAsync(orphan, cancellation);
+            }
+            catch (UaException) when (!channel.IsBroken)
+            {
+                // It has timed out, or the server has restarted.
+            }
         }
 
-        _unclosed = null;
-        try
-        {
-            await handshake.CloseAsync(await handshake.ActivateAsync(orphan, cancellation), cancellation);
-        }
-        catch (UaException)
-        {
-            // It has timed out, or the server has restarted.
-        }
+        (_unclosed, _triesAtOrphan) = (null, 0);
     }
 
-    private async ValueTask CloseAsync(SecureChannel channel, Handshake handshake)
+    private async ValueTask CloseAsync(SecureChannel channel, Handshake handshake, Ticket? ticket)
     {
-        if (_unclosed is { } ticket)
+        if (ticket is not null)
         {
             using var deadline = new CancellationTokenSource(LongestFarewell, settings.Channel.Time);
             Task closing = handshake.CloseAsync(ticket, deadline.Token);
             await closing.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            _unclosed = closing.IsCompletedSuccessfully ? null : ticket;
+            if (closing.IsCompletedSuccessfully)
+            {
+                Interlocked.CompareExchange(ref _unclosed, null, ticket);
+            }
+            else
+            {
+                // A write may be stuck on a dead link, and a gentle close would deliver it when the link returns.
+                channel.Abort();
+            }
         }
 
         await channel.DisposeAsync();

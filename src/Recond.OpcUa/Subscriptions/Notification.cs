@@ -20,15 +20,21 @@ internal readonly record struct Notification(uint Subscription, uint Sequence, b
         StatusCode? change = null;
         for (int k = 0; k < count; k++)
         {
-            (NodeId type, int length) = reader.ExtensionHeader();
+            (NodeId type, int? length) = reader.ExtensionHeader();
             if (length > 0)
             {
-                var body = new UaReader(reader.Take(length));
+                var body = new UaReader(reader.Take(length.Value));
                 change = ReadBody(ref body, type, changes) ?? change;
+
+                // Bytes left over mean that a value was misread, and with it all that came after.
+                if (type == DataChange && !body.Rest.IsEmpty)
+                {
+                    throw UaException.Malformed("a list of values ends before its stated length");
+                }
             }
-            else if (length < 0)
+            else if (length is not null)
             {
-                // Some panels leave the length out, which a known type can do without.
+                // Some panels give -1 or 0 for the length, which a known type can do without.
                 change = ReadBody(ref reader, type, changes) ?? change;
             }
         }

@@ -20,8 +20,10 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
     private readonly TimeProvider _time = subscription.Session.Channel.Options.Time;
     private readonly ConcurrentQueue<uint> _unacknowledged = new();
     private readonly List<ValueChange> _changes = [];
+    private readonly MessageOrder _order = new(subscription.Session.Channel.Options.Time);
+    private readonly Lock _receiving = new();
     private int _outstanding = MostOutstanding;
-    private uint? _lastSequence;
+    private bool _hasEnded;
     private long _heard;
     private volatile Tick _tick = null!;
 
@@ -46,6 +48,12 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
         }
         finally
         {
+            // A value that came after the caller has marked its tags as lost would stand as good for ever.
+            lock (_receiving)
+            {
+                _hasEnded = true;
+            }
+
             await ending.CancelAsync();
             await Task.WhenAll(duties).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
@@ -73,7 +81,8 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
                 var request = new Request<bool>(Service.Publish, fields, Receive);
                 await _session.Channel.PollAsync(request, _session.Ticket.Token, hint, cancellation);
             }
-            catch (UaException e) when (e.Status is StatusCode.BadTimeout or StatusCode.BadTooManyPublishRequests)
+            catch (UaException e) when (!_session.Channel.IsBroken
+                && e.Status is StatusCode.BadTimeout or StatusCode.BadTooManyPublishRequests)
             {
                 received.ForEach(_unacknowledged.Enqueue);
                 if (e.Status == StatusCode.BadTooManyPublishRequests && Interlocked.Decrement(ref _outstanding) > 0)
@@ -101,22 +110,27 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
             throw Dead($"the server ended the subscription: {change.Name}");
         }
 
-        // A lost message may have held a value's only change, so the values that stand can no longer be trusted.
-        if (_lastSequence is { } last && message.Sequence > last + 1L)
+        lock (_receiving)
         {
-            throw Dead($"notifications between {last} and {message.Sequence} were lost");
+            if (!_hasEnded)
+            {
+                _heard = _time.GetTimestamp();
+                _order.Accept(message, _changes, Deliver);
+            }
         }
 
-        _lastSequence = message.IsKeepAlive && message.Sequence < _lastSequence ? _lastSequence : message.Sequence;
-        Volatile.Write(ref _heard, _time.GetTimestamp());
         if (!message.IsKeepAlive)
         {
             _unacknowledged.Enqueue(message.Sequence);
-            _changes.RemoveAll(TakeTick);
-            deliver(CollectionsMarshal.AsSpan(_changes));
         }
 
         return true;
+    }
+
+    private void Deliver(List<ValueChange> changes)
+    {
+        changes.RemoveAll(TakeTick);
+        deliver(CollectionsMarshal.AsSpan(changes));
     }
 
     private bool TakeTick(ValueChange change)
@@ -131,12 +145,26 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
 
     private async Task WatchAsync(CancellationToken cancellation)
     {
+        long touched = _time.GetTimestamp();
         while (true)
         {
             await Task.Delay(5 * Pause, _time, cancellation);
-            if (_time.GetElapsedTime(Volatile.Read(ref _heard)) > LongestSilence)
+            lock (_receiving)
             {
-                throw Dead("its keep-alives have stopped");
+                _order.RequireNoGapOlderThan(Slack);
+                if (_time.GetElapsedTime(_heard) > LongestSilence)
+                {
+                    throw Dead("its keep-alives have stopped");
+                }
+
+                touched = Math.Max(touched, _heard);
+            }
+
+            // A server may revise the keep-alive to more than the session's timeout. This also finds a dead link then.
+            if (_time.GetElapsedTime(touched) > _session.Ticket.Timeout / 3)
+            {
+                touched = _time.GetTimestamp();
+                await ReadClockAsync(cancellation);
             }
 
             if (_time.GetElapsedTime(_tick.Timestamp) > LongestSilence + (3 * subscription.ClockInterval))
@@ -152,8 +180,7 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
     private async Task CheckClockAsync(CancellationToken cancellation)
     {
         Tick last = _tick;
-        object? now = (await _session.ReadAsync([Subscription.ServerClock], AttributeId.Value, cancellation))[0]
-            .Value.Content;
+        object? now = await ReadClockAsync(cancellation);
         if (ReferenceEquals(last, _tick))
         {
             _tick = Equals(now, last.Value) || now is null
@@ -161,6 +188,9 @@ internal sealed class PublishLoop(Subscription subscription, Action<ReadOnlySpan
                 : throw Dead("the subscription keeps alive but has stopped reporting");
         }
     }
+
+    private async Task<object?> ReadClockAsync(CancellationToken cancellation) =>
+        (await _session.ReadAsync([Subscription.ServerClock], AttributeId.Value, cancellation))[0].Value.Content;
 
     private sealed record Tick(object? Value, long Timestamp);
 }

@@ -19,6 +19,8 @@ public sealed class Subscription
     private static readonly TimeSpan WantedKeepAlive = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestInterval = TimeSpan.FromHours(1);
 
+    private bool _hasRun;
+
     private Subscription(Session session, uint id, TimeSpan interval, uint keepAliveCount)
     {
         (Session, Id, PublishingInterval) = (session, id, interval);
@@ -87,10 +89,15 @@ public sealed class Subscription
                 Service.CreateMonitoredItems, fields, (ref reader) => reader.Array(ReadResult), cancellation);
         });
 
-    /// <summary>Delivers changes until cancelled, or until it throws a <see cref="UaException"/>.</summary>
+    /// <summary>
+    /// Delivers changes until cancelled, or until it throws a <see cref="UaException"/>, and none after that. It runs
+    /// only once, since what the server sends between two runs would be lost.
+    /// </summary>
     /// <param name="deliver">Is called for one message at a time, in order. It must not wait, or keep the span.</param>
     public Task RunAsync(Action<ReadOnlySpan<ValueChange>> deliver, CancellationToken cancellation) =>
-        new PublishLoop(this, deliver).RunAsync(cancellation);
+        Interlocked.Exchange(ref _hasRun, true)
+            ? throw new InvalidOperationException("A subscription runs only once.")
+            : new PublishLoop(this, deliver).RunAsync(cancellation);
 
     private static MonitoringResult ReadResult(ref UaReader reader)
     {

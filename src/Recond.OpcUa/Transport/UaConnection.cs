@@ -16,7 +16,6 @@ internal sealed class UaConnection : IDisposable
     public const int MostChunks = 4096;
 
     private const int SmallestChunk = 1024;
-    private const int LongestReason = 300;
 
     private readonly NetworkStream _stream;
     private readonly byte[] _received = new byte[LargestChunk];
@@ -37,7 +36,7 @@ internal sealed class UaConnection : IDisposable
             await connection.GreetAsync(address, cancellation);
             return connection;
         }
-        catch (SocketException e)
+        catch (Exception e) when (e is SocketException or ArgumentException or (IOException and not UaException))
         {
             socket.Dispose();
             throw new UaException(StatusCode.BadNotConnected, e.Message.TrimEnd('.'), e);
@@ -54,8 +53,8 @@ internal sealed class UaConnection : IDisposable
     {
         var reader = new UaReader(body);
         StatusCode status = reader.Status();
-        string reason = string.Concat(reader.String().Take(LongestReason).Select(c => char.IsControl(c) ? ' ' : c));
-        return new UaException(status, $"{what}: {status.Name}{(reason == "" ? "" : $" ({reason.Trim()})")}");
+        string reason = UaException.Quote(reader.String());
+        return new UaException(status, $"{what}: {status.Name}{(reason == "" ? "" : $" ({reason})")}");
     }
 
     public async ValueTask SendAsync(ReadOnlyMemory<byte> chunk, CancellationToken cancellation)

@@ -1,0 +1,61 @@
+using Recond.OpcUa.Encoding;
+
+namespace Recond.OpcUa.Subscriptions;
+
+/// <summary>
+/// Passes a subscription's messages on in the order of their numbers (OPC 10000-4, 5.14.1). A server that answers
+/// from several threads may swap them, so a gap may stay open for a moment. One that stays is fatal: the lost message
+/// may have held a value's only change.
+/// </summary>
+internal sealed class MessageOrder(TimeProvider time)
+{
+    private const int WidestGap = 16;
+
+    private readonly Dictionary<uint, List<ValueChange>> _early = [];
+    private uint? _next;
+
+    /// <summary>The highest number that has been seen. All before it have been sent.</summary>
+    private uint _highest;
+    private long? _gapOpened;
+
+    /// <param name="changes">Copied if they have to wait.</param>
+    public void Accept(Notification message, List<ValueChange> changes, Action<List<ValueChange>> deliver)
+    {
+        // Numbers start at 1. A server that starts far from there is taken at its word.
+        _next ??= _highest = message.Sequence <= WidestGap ? 1 : message.Sequence;
+        uint next = message is { Sequence: 0, IsKeepAlive: false } && _next == 1 ? 0 : _next.Value;
+        int lead = (int)(message.Sequence - next);
+        if (lead > WidestGap)
+        {
+            throw Lost();
+        }
+
+        _highest = (int)(message.Sequence - _highest) > 0 ? message.Sequence : _highest;
+        if (!message.IsKeepAlive)
+        {
+            if (lead < 0 || !_early.TryAdd(message.Sequence, lead == 0 ? changes : [.. changes]))
+            {
+                throw new UaException(StatusCode.BadNoSubscription, $"notification {message.Sequence} came twice");
+            }
+
+            for (; _early.Remove(next, out List<ValueChange>? due); next = next == uint.MaxValue ? 1 : next + 1)
+            {
+                deliver(due);
+                _gapOpened = null;
+            }
+        }
+
+        _next = next;
+        _gapOpened = (int)(_highest - next) > 0 ? _gapOpened ?? time.GetTimestamp() : null;
+    }
+
+    public void RequireNoGapOlderThan(TimeSpan age)
+    {
+        if (_gapOpened is { } opened && time.GetElapsedTime(opened) > age)
+        {
+            throw Lost();
+        }
+    }
+
+    private UaException Lost() => new(StatusCode.BadNoSubscription, $"notification {_next} was lost");
+}
