@@ -5,6 +5,9 @@ namespace Recond.Connectors;
 /// <summary>A connection that delivers readings.</summary>
 public interface IReadingSource : IConnection
 {
+    /// <summary>How many readings were unreadable, or marked by their sender as not good.</summary>
+    long BadReadings { get; }
+
     /// <summary>Asks for tags, before the connection runs. The source never waits for room in the channel.</summary>
     /// <param name="address">Where the tags are, in the protocol's terms; see <see cref="TagAddress"/>.</param>
     void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings);

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Polly;
 using Polly.Retry;
+using Recond.Models.Files;
 
 namespace Recond.Connectors;
 
@@ -32,17 +33,21 @@ internal sealed partial class Supervisor
                 MaxDelay = LongestPause,
                 UseJitter = true,
                 Randomizer = new Random(seed).NextDouble,
-                OnRetry = attempt => ReportAsync(attempt.Outcome.Exception!.Message),
+                DelayGenerator = attempt => new(((LinkException)attempt.Outcome.Exception!).RetryAfter),
+                OnRetry = attempt => ReportAsync((LinkException)attempt.Outcome.Exception!),
             })
             .Build();
     }
+
+    /// <summary>A seed that is the same at each run, as a string's own hash code is not.</summary>
+    public static int SeedFor(string name) => name.Aggregate(0, (hash, letter) => unchecked((hash * 31) + letter));
 
     /// <summary>Runs until stopped. Both delegates tell of trouble with a <see cref="LinkException"/>.</summary>
     public async Task RunAsync<TSession>(
         Func<CancellationToken, ValueTask<TSession>> open,
         Func<TSession, CancellationToken, Task> serve,
         CancellationToken stop)
-        where TSession : IDisposable
+        where TSession : IAsyncDisposable
     {
         try
         {
@@ -51,7 +56,7 @@ internal sealed partial class Supervisor
                 long opened = 0;
                 try
                 {
-                    using TSession session = await _retry.ExecuteAsync(open, stop);
+                    await using TSession session = await _retry.ExecuteAsync(open, stop);
                     (opened, _logged) = (_time.GetTimestamp(), null);
                     LogConnected(_peer);
                     await serve(session, stop);
@@ -72,8 +77,10 @@ internal sealed partial class Supervisor
         }
     }
 
-    private ValueTask ReportAsync(string cause)
+    private ValueTask ReportAsync(LinkException failure)
     {
+        string cause = failure.Message
+            + (failure.RetryAfter is { } pause ? $" (next attempt in {Durations.Format(pause)})" : "");
         if (_logged is not { } last || last.Cause != cause || _time.GetElapsedTime(last.Timestamp) >= Reminder)
         {
             _logged = (cause, _time.GetTimestamp());

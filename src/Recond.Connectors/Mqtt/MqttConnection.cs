@@ -17,7 +17,6 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
 
     public Link Link { get; } = new();
 
-    /// <summary>Readings that were unreadable, or that their sender marked bad.</summary>
     public long BadReadings => _router.Bad.Total;
 
     public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
@@ -45,7 +44,7 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
 
     public async Task RunAsync(CancellationToken stopping)
     {
-        int seed = settings.ClientId.Aggregate(0, (hash, letter) => unchecked((hash * 31) + letter));
+        int seed = Supervisor.SeedFor(settings.ClientId);
         await new Supervisor(settings.Address.ToString(), seed, time, _log).RunAsync(
             token => MqttSession.OpenAsync(settings, _publisher?.Will, time, token), ServeAsync, stopping);
         _publisher?.ReportUnsent();

@@ -8,7 +8,7 @@ namespace Recond.Connectors.Mqtt;
 /// One unbroken spell of contact with a broker. Every call has a deadline and a checked result, and whatever breaks
 /// the contact comes out as a <see cref="LinkException"/>.
 /// </summary>
-internal sealed class MqttSession : IDisposable
+internal sealed class MqttSession : IAsyncDisposable
 {
     private const int MostInFlight = 16;
     private const int TopicsPerRequest = 100;
@@ -59,7 +59,7 @@ internal sealed class MqttSession : IDisposable
         }
         catch
         {
-            session.Dispose();
+            await session.DisposeAsync();
             throw;
         }
     }
@@ -133,7 +133,11 @@ internal sealed class MqttSession : IDisposable
         await _client.TryDisconnectAsync();
     }
 
-    public void Dispose() => _client.Dispose();
+    public ValueTask DisposeAsync()
+    {
+        _client.Dispose();
+        return ValueTask.CompletedTask;
+    }
 
     private static LinkException Refusal(MqttClientConnectResultCode code) => new(code switch
     {

@@ -3,6 +3,7 @@ using Recond.Estimation;
 using Recond.Estimation.Checking;
 using Recond.Models;
 using Recond.Models.Files;
+using Recond.Probing;
 using Recond.Reports;
 using Recond.Sites;
 
@@ -10,19 +11,41 @@ namespace Recond.Commands;
 
 internal static class CheckCommand
 {
+    private const string DefaultWait = "10s";
+
     public static Command Create(Terminal terminal)
     {
-        var command =
-            new Command("check", "Validate a model or site file, and say what its meters can and cannot tell.");
         var file = new Argument<string>("FILE") { Description = "A model file or a site file" };
         var json = new Option<bool>("--json") { Description = "Print each model's analysis as a line of JSON" };
-        command.Arguments.Add(file);
-        command.Options.Add(json);
-        command.SetAction(parsed =>
+        var connect = new Option<bool>("--connect")
         {
-            foreach (UnitModel model in Models(parsed.GetRequiredValue(file)))
+            Description = "Also try each connection, tag and write target of a site. Nothing is published or written",
+        };
+        var wait = new Option<string>("--wait")
+        {
+            HelpName = "duration",
+            Description = $"With --connect, the longest to listen for a tag on MQTT [default: {DefaultWait}]",
+        };
+        var command =
+            new Command("check", "Validate a model or site file, and say what its meters can and cannot tell.")
             {
-                ModelAnalysis analysis = ModelAnalyser.Analyse(model);
+                file, json, connect, wait,
+            };
+        command.SetAction(async (parsed, cancellation) =>
+        {
+            (Site? site, IReadOnlyList<UnitModel> models) = Load(parsed.GetRequiredValue(file));
+            if (parsed.GetValue(connect) && site is null)
+            {
+                throw new BadInputException(new Place(connect.Name), "a model has no connections; name a site file");
+            }
+
+            if (!Durations.TryParse(parsed.GetValue(wait) ?? DefaultWait, out TimeSpan longest))
+            {
+                throw new BadInputException(new Place(wait.Name), $"this is not a duration; {Durations.Hint}");
+            }
+
+            foreach (ModelAnalysis analysis in models.Select(ModelAnalyser.Analyse))
+            {
                 if (parsed.GetValue(json))
                 {
                     new JsonLines(terminal.Out).Write(analysis, AnalysisJson.Write);
@@ -33,22 +56,37 @@ internal static class CheckCommand
                 }
             }
 
-            return ExitCode.Done;
+            TextWriter report = parsed.GetValue(json) ? terminal.Error : terminal.Out;
+            return parsed.GetValue(connect) ? await ConnectAsync(site!, longest, report, cancellation) : ExitCode.Done;
         });
         return command;
     }
 
-    private static IReadOnlyList<UnitModel> Models(string path)
+    private static (Site?, IReadOnlyList<UnitModel>) Load(string path)
     {
         var problems = new Problems();
         Setting? root = YamlFile.Load(path, problems);
         if (root is not null && SiteFile.IsSite(root))
         {
-            return [.. SiteFile.Load(path).Units.Select(unit => unit.Model)];
+            Site site = SiteFile.Load(path);
+            return (site, [.. site.Units.Select(unit => unit.Model)]);
         }
 
         UnitModel? model = ModelLoader.Read(root, problems);
         problems.ThrowIfAny();
-        return [model!];
+        return (null, [model!]);
+    }
+
+    private static async Task<int> ConnectAsync(Site site, TimeSpan longest, TextWriter output, CancellationToken stop)
+    {
+        TimeProvider time = TimeProvider.System;
+        Finding[] findings = await Task.WhenAll(
+        [
+            .. site.Brokers.Keys.Select(name => new BrokerTrial(site, name, time).RunAsync(longest, stop)),
+            .. site.Servers.Keys.Select(name => ServerTrial.RunAsync(site, name, time, stop)),
+        ]);
+        output.WriteLine();
+        Array.ForEach(findings, finding => finding.Write(output));
+        return findings.Any(finding => finding.HasFailed) ? ExitCode.CouldNotFinish : ExitCode.Done;
     }
 }

@@ -3,6 +3,8 @@ using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.OpcUa;
+using Recond.Estimation;
 using Recond.Estimation.Cycles;
 using Recond.Sites;
 
@@ -21,7 +23,7 @@ internal sealed partial class SiteService(
         try
         {
             Dictionary<string, MqttConnection> connections = [];
-            foreach ((string name, MqttSettings settings) in site.Connections)
+            foreach ((string name, MqttSettings settings) in site.Brokers)
             {
                 BrokerAddress address = settings.Address;
                 if (settings.IsEmbedded)
@@ -56,16 +58,31 @@ internal sealed partial class SiteService(
         return broker;
     }
 
-    private async Task RunAsync(Dictionary<string, MqttConnection> connections, CancellationToken stop)
+    private async Task RunAsync(Dictionary<string, MqttConnection> brokers, CancellationToken stop)
     {
-        IResultSink[] sinks =
-        [
-            connections[site.Publish.Connection].PublishResults(site.Publish.Prefix, site.Units.Select(u => u.Model)),
-            new AlarmLog(logs.CreateLogger("alarms")),
-            .. otherSinks,
-        ];
+        var connections = brokers.ToDictionary(entry => entry.Key, IReadingSource (entry) => entry.Value);
+        List<IResultSink> sinks = [new AlarmLog(logs.CreateLogger("alarms")), .. otherSinks];
+        List<string> outlets = [];
+        if (site.Publish is (string broker, string prefix))
+        {
+            sinks.Add(brokers[broker].PublishResults(prefix, site.Units.Select(unit => unit.Model)));
+            outlets.Add($"{prefix}/<unit>/result");
+        }
 
-        LogStarted(site.Units.Count, site.Publish.Prefix);
+        foreach ((string name, OpcUaSettings settings) in site.Servers)
+        {
+            IReadOnlyList<WriteBack> writes = site.WritesTo(name);
+            var server = new OpcUaConnection(settings, writes, time, logs.CreateLogger(name));
+            connections[name] = server;
+            if (writes.Count > 0)
+            {
+                sinks.Add(server);
+                outlets.Add($"{writes.Sum(plan => plan.Values.Count)} node(s) of {name}");
+            }
+        }
+
+        string destinations = Prose.List(outlets);
+        LogStarted(site.Units.Count, destinations);
         using var stopUnits = CancellationTokenSource.CreateLinkedTokenSource(stop);
         using var stopConnections = new CancellationTokenSource();
         List<Task> units = [];
@@ -92,8 +109,8 @@ internal sealed partial class SiteService(
         LogStopped(bad);
     }
 
-    [LoggerMessage(30, LogLevel.Information, "Running {Units} unit(s); results go to {Prefix}/<unit>/result.")]
-    private partial void LogStarted(int units, string prefix);
+    [LoggerMessage(30, LogLevel.Information, "Running {Units} unit(s); results go to {Destinations}.")]
+    private partial void LogStarted(int units, string destinations);
 
     [LoggerMessage(31, LogLevel.Information, "Stopped. {Bad} reading(s) were bad.")]
     private partial void LogStopped(long bad);

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using Recond.Commands;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.OpcUa;
 using Recond.Daemon;
 using Recond.Estimation;
 using Recond.Models;
@@ -55,6 +56,7 @@ internal static class SteamDemo
         TagBinding[] tags = [.. model.Variables.Select((variable, i) => new TagBinding(variable.Tag, i))];
         return new Site(
             new Dictionary<string, MqttSettings> { [Connection] = new(broker, "demodaemon") },
+            new Dictionary<string, OpcUaSettings>(),
             [new SiteUnit(model, [new Input(Connection, Topic, tags, Input.DefaultStaleAfter(model.Cycle))])],
             new Publication(Connection),
             StateFolder: Path.GetTempPath());

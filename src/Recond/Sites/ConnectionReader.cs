@@ -5,12 +5,12 @@ using Recond.Models.Files;
 
 namespace Recond.Sites;
 
-/// <summary>Reads one entry of a site's <c>connections</c>.</summary>
+/// <summary>Reads an entry of a site's <c>connections</c> that is for a broker.</summary>
 internal static class ConnectionReader
 {
     private static readonly string[] TlsKeys = ["ca", "certificate", "key", "key-password", "revocation"];
     private static readonly string[] Keys =
-        ["mqtt", "embedded", "version", "client-id", "user", "password", .. TlsKeys];
+        ["mqtt", ServerReader.Key, "embedded", "version", "client-id", "user", "password", .. TlsKeys];
 
     public static MqttSettings? Read(Setting entry, SiteText text, string defaultClientId)
     {
@@ -74,7 +74,7 @@ internal static class ConnectionReader
         return id;
     }
 
-    private static NetworkCredential? ReadLogin(Section keys, SiteText text)
+    public static NetworkCredential? ReadLogin(Section keys, SiteText text)
     {
         if (keys["user"] is null)
         {

@@ -1,5 +1,6 @@
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.OpcUa;
 using Recond.Models;
 using Recond.Models.Files;
 
@@ -7,15 +8,21 @@ namespace Recond.Sites;
 
 /// <summary>Reads one unit's <c>inputs</c>, and sees that each meter is in exactly one of them.</summary>
 /// <param name="model">Null if it could not be loaded; then only what does not depend on it is checked.</param>
-internal sealed class InputsReader(SiteText text, IReadOnlyCollection<string> connections, UnitModel? model)
+internal sealed class InputsReader(SiteText text, IReadOnlyDictionary<string, Protocol> connections, UnitModel? model)
 {
     private const int MostListed = 10;
 
     private static readonly TimeSpan LongestStaleAfter = TimeSpan.FromDays(30);
+    private static readonly string[] BrokerKeys = ["topic", "stale-after", "by-exception"];
 
     private readonly Dictionary<int, long> _lineOfClaim = [];
 
     private IReadOnlyList<Variable> Variables => model?.Variables ?? [];
+
+    public static string UnknownVariable(string name, UnitModel model) => $"unknown variable '{name}'; "
+        + (model.Variables.FirstOrDefault(variable => variable.Tag == name) is { } tagged
+            ? $"that is a tag, so write its variable '{tagged.Name}'"
+            : Spelling.Hint(name, [.. model.Variables.Select(variable => variable.Name)]));
 
     public List<Input> Read(Setting list)
     {
@@ -24,7 +31,7 @@ internal sealed class InputsReader(SiteText text, IReadOnlyCollection<string> co
 
         // The input without `variables` takes what the others leave, so it comes last.
         foreach ((Setting item, Section input) in list.Items()
-            .Select(item => (item, input: item.Section("from", "topic", "variables", "stale-after", "by-exception")))
+            .Select(item => (item, input: item.Section(["from", "variables", "node", .. BrokerKeys])))
             .OrderBy(entry => entry.input["variables"] is null))
         {
             int[] variables = [];
@@ -63,11 +70,43 @@ internal sealed class InputsReader(SiteText text, IReadOnlyCollection<string> co
         TagBinding[] tags = [.. variables.Select(i => new TagBinding(Variables[i].Tag, i))];
         TimeSpan cycle = model?.Cycle ?? TimeSpan.Zero;
         string? connection = text.ReadConnection(input.Require("from", "broker"), connections);
-        string? topic = ReadTopic(input.Require("topic", "\"plant/{tag}\""), tags);
+        if (connection is null ? input["node"] is not null : connections[connection] == Protocol.OpcUa)
+        {
+            return ReadNode(input, tags) is { } node && connection is not null
+                ? new Input(connection, node, tags, Input.DefaultStaleAfter(cycle), ByException: true)
+                : null;
+        }
+
+        input["node"]?.Reject("a broker has topics, not nodes; write 'topic', or name an OPC UA connection in 'from'");
+        string? topic = input["node"] is null ? ReadTopic(input.Require("topic", "\"plant/{tag}\""), tags) : null;
         TimeSpan staleAfter =
             input["stale-after"]?.Duration(cycle, LongestStaleAfter) ?? Input.DefaultStaleAfter(cycle);
         bool byException = input["by-exception"]?.Flag() ?? false;
         return connection is null || topic is null ? null : new Input(connection, topic, tags, staleAfter, byException);
+    }
+
+    private string? ReadNode(Section input, TagBinding[] tags)
+    {
+        input["topic"]?.Reject("an OPC UA server has nodes, not topics; write 'node', or name a broker in 'from'");
+        (input["stale-after"] ?? input["by-exception"])?.Reject(
+            "an OPC UA value stands for as long as its subscription is healthy; remove the key");
+        Setting? setting = input["topic"] is null ? input.Require("node", "\"ns=2;s={tag}\"") : null;
+        if (text.Read(setting) is not { } node)
+        {
+            return null;
+        }
+
+        if (!TagAddress.IsPerTag(node) && tags.DistinctBy(binding => binding.Tag).Count() > 1)
+        {
+            setting!.Reject("one node cannot hold several tags; put {tag} where the tag goes, or list one variable");
+        }
+        else if (tags.Select(binding => OpcUaText.NodeFault(TagAddress.Of(binding.Tag, node))).OfType<string>().ToList()
+            is [var first, ..] faults)
+        {
+            setting!.Reject(faults.Count == 1 ? first : $"{first} (likewise for {faults.Count - 1} more tag(s))");
+        }
+
+        return node;
     }
 
     private string? ReadTopic(Setting? setting, TagBinding[] tags)
@@ -110,10 +149,7 @@ internal sealed class InputsReader(SiteText text, IReadOnlyCollection<string> co
         int index = model.IndexOf(name);
         if (index < 0)
         {
-            string hint = Variables.FirstOrDefault(variable => variable.Tag == name) is { } tagged
-                ? $"that is a tag, so write its variable '{tagged.Name}'"
-                : Spelling.Hint(name, [.. Variables.Select(variable => variable.Name)]);
-            item.Reject($"unknown variable '{name}'; {hint}");
+            item.Reject(UnknownVariable(name, model));
         }
         else if (!Variables[index].IsMeasured)
         {

@@ -1,12 +1,20 @@
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.OpcUa;
 
 namespace Recond.Sites;
 
 /// <summary>A site file, checked and with its models loaded: where data comes from and where it goes.</summary>
-/// <param name="Connections">By the names that the inputs and <paramref name="Publish"/> use.</param>
+/// <param name="Brokers">The MQTT connections, by the names that the rest of the site uses.</param>
+/// <param name="Servers">The OPC UA connections, likewise.</param>
+/// <param name="Publish">Null if results only go back to a server.</param>
 /// <param name="StateFolder">A full path. The folder need not exist.</param>
 internal sealed record Site(
-    IReadOnlyDictionary<string, MqttSettings> Connections,
+    IReadOnlyDictionary<string, MqttSettings> Brokers,
+    IReadOnlyDictionary<string, OpcUaSettings> Servers,
     IReadOnlyList<SiteUnit> Units,
-    Publication Publish,
-    string StateFolder);
+    Publication? Publish,
+    string StateFolder)
+{
+    public IReadOnlyList<WriteBack> WritesTo(string server) =>
+        [.. Units.Where(unit => unit.Output?.Connection == server).Select(unit => unit.Output!.Plan)];
+}

@@ -1,4 +1,5 @@
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.OpcUa;
 using Recond.Models.Files;
 
 namespace Recond.Sites;
@@ -37,24 +38,35 @@ internal static class SiteFile
 
         IReadOnlyList<Setting> entries =
             site.Require("connections", "{ broker: { mqtt: \"mqtt://127.0.0.1:1883\" } }")?.Entries() ?? [];
-        string[] names = [.. entries.Select(entry => entry.Key)];
-        List<SiteUnit> units = new UnitsReader(text, names, problems)
-            .Read(site.Require("units", "[{ model: boiler.yaml }]"));
-        Publication? publish = ReadPublication(site.Require("publish", "{ to: broker }"), text, names);
-        string state = text.ReadPath(site["state"]) ?? Path.Combine(folder, "state");
+        Dictionary<string, Protocol> protocols = entries.ToDictionary(
+            entry => entry.Key,
+            entry => entry.Entries().Any(key => key.Key == ServerReader.Key) ? Protocol.OpcUa : Protocol.Mqtt);
+        var reader = new UnitsReader(text, protocols, problems);
+        List<SiteUnit> units = reader.Read(site.Require("units", "[{ model: boiler.yaml }]"));
+        Publication? publish = ReadPublication(
+            reader.HasWrites ? site["publish"] : site.Require("publish", "{ to: broker }"), text, protocols);
+        string state = Path.GetFullPath(text.ReadPath(site["state"]) ?? Path.Combine(folder, "state"));
 
         // Two daemons get the same id only if they run the same units from the same file, which is a mistake anyway.
         string[] traits = [Path.GetFullPath(path), publish?.Prefix ?? "", .. units.Select(unit => unit.Model.Name)];
-        Dictionary<string, MqttSettings> connections = [];
+        Dictionary<string, MqttSettings> brokers = [];
+        Dictionary<string, OpcUaSettings> servers = [];
         foreach (Setting entry in entries)
         {
-            if (ConnectionReader.Read(entry, text, MqttSettings.ClientIdFor([entry.Key, .. traits])) is { } settings)
+            if (protocols[entry.Key] == Protocol.OpcUa)
             {
-                connections.Add(entry.Key, settings);
+                IEnumerable<TimeSpan> cycles = units
+                    .Where(unit => unit.Inputs.Any(input => input.Connection == entry.Key))
+                    .Select(unit => unit.Model.Cycle);
+                servers.Add(entry.Key, ServerReader.Read(entry, text, state, cycles));
+            }
+            else if (ConnectionReader.Read(entry, text, MqttSettings.ClientIdFor([entry.Key, .. traits])) is { } broker)
+            {
+                brokers.Add(entry.Key, broker);
             }
         }
 
-        return publish is null ? null : new Site(connections, units, publish, Path.GetFullPath(state));
+        return new Site(brokers, servers, units, publish, state);
     }
 
     private static bool IsModel(Setting root) => root.IsMapping
@@ -62,10 +74,10 @@ internal static class SiteFile
         && keys.Contains("variables")
         && !keys.Contains("units");
 
-    private static Publication? ReadPublication(Setting? setting, SiteText text, string[] connections)
+    private static Publication? ReadPublication(Setting? setting, SiteText text, Dictionary<string, Protocol> known)
     {
         Section? publish = setting?.Section("to", "prefix");
-        string? connection = text.ReadConnection(publish?.Require("to", "broker"), connections);
+        string? connection = text.ReadConnection(publish?.Require("to", "broker"), known, Protocol.Mqtt);
         string prefix = text.Read(publish?["prefix"])?.TrimEnd('/') ?? Publication.DefaultPrefix;
         string? fault = prefix.StartsWith('$') ? "topics under '$' are the broker's own" : Topics.Fault(prefix);
         if (fault is not null)

@@ -38,16 +38,31 @@ internal sealed partial class SiteText(string folder, Func<string, string?> envi
     }
 
     /// <summary>The name of one of the connections.</summary>
-    public string? ReadConnection(Setting? setting, IReadOnlyCollection<string> connections)
+    /// <param name="needed">Null if any will do.</param>
+    public string? ReadConnection(
+        Setting? setting, IReadOnlyDictionary<string, Protocol> connections, Protocol? needed = null)
     {
-        string? name = Read(setting);
-        if (name is null || connections.Contains(name))
+        if (Read(setting) is not { } name)
+        {
+            return null;
+        }
+
+        if (!connections.TryGetValue(name, out Protocol protocol))
+        {
+            string hint = Spelling.Hint(name, [.. connections.Keys], "add it under 'connections'");
+            setting!.Reject($"unknown connection '{setting.Text()}'; {hint}");
+        }
+        else if (needed is not null && protocol != needed)
+        {
+            setting!.Reject(needed == Protocol.Mqtt
+                ? $"'{name}' is not a broker; name one, or give units a 'write' to send values to an OPC UA server"
+                : $"'{name}' is not an OPC UA server; name one, or use 'publish' to send results to a broker");
+        }
+        else
         {
             return name;
         }
 
-        string hint = Spelling.Hint(name, connections, "add it under 'connections'");
-        setting!.Reject($"unknown connection '{setting.Text()}'; {hint}");
         return null;
     }
 

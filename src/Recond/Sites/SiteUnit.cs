@@ -3,4 +3,4 @@ using Recond.Models;
 namespace Recond.Sites;
 
 /// <summary>A model and its inputs. Each measured variable is in exactly one of them.</summary>
-internal sealed record SiteUnit(UnitModel Model, IReadOnlyList<Input> Inputs);
+internal sealed record SiteUnit(UnitModel Model, IReadOnlyList<Input> Inputs, Output? Output = null);

@@ -5,10 +5,14 @@ using Recond.Models.Files;
 namespace Recond.Sites;
 
 /// <summary>Reads a site's <c>units</c>.</summary>
-internal sealed class UnitsReader(SiteText text, IReadOnlyCollection<string> connections, Problems problems)
+internal sealed class UnitsReader(SiteText text, IReadOnlyDictionary<string, Protocol> connections, Problems problems)
 {
     private readonly Dictionary<string, UnitModel?> _models = [];
     private readonly Dictionary<string, long> _lineOfName = [];
+    private readonly OutputReader _outputs = new(text, connections);
+
+    /// <summary>Whether any unit has a <c>write</c>, be it right or wrong.</summary>
+    public bool HasWrites { get; private set; }
 
     public List<SiteUnit> Read(Setting? list)
     {
@@ -19,12 +23,14 @@ internal sealed class UnitsReader(SiteText text, IReadOnlyCollection<string> con
             list?.Reject("there is no unit; add one, as in '- model: boiler.yaml'");
         }
 
-        return [.. items.Select(ReadUnit).OfType<SiteUnit>()];
+        List<SiteUnit> units = [.. items.Select(ReadUnit).OfType<SiteUnit>()];
+        _outputs.RejectLoops(units);
+        return units;
     }
 
     private SiteUnit? ReadUnit(Setting item)
     {
-        Section unit = item.Section("model", "name", "inputs");
+        Section unit = item.Section("model", "name", "inputs", "write");
         UnitModel? model = ReadModel(unit.Require("model", "boiler.yaml"));
         if (ReadName(unit["name"]) is { } name && model is not null)
         {
@@ -40,7 +46,9 @@ internal sealed class UnitsReader(SiteText text, IReadOnlyCollection<string> con
 
         Setting? inputs = unit.Require("inputs", "[{ from: broker, topic: \"plant/{tag}\" }]");
         List<Input> read = inputs is null ? [] : new InputsReader(text, connections, model).Read(inputs);
-        return model is null ? null : new SiteUnit(model, read);
+        Output? output = _outputs.Read(unit["write"], model);
+        HasWrites |= unit["write"] is not null;
+        return model is null ? null : new SiteUnit(model, read, output);
     }
 
     private UnitModel? ReadModel(Setting? setting)

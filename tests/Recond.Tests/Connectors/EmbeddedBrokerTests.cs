@@ -31,7 +31,7 @@ public sealed class EmbeddedBrokerTests
         async Task ConnectAsync(NetworkCredential? given)
         {
             var settings = new MqttSettings(broker.Address, "test") { Login = given };
-            using MqttSession session =
+            await using MqttSession session =
                 await MqttSession.OpenAsync(settings, null, TimeProvider.System, TestContext.Current.CancellationToken);
         }
     }

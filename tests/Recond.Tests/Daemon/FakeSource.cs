@@ -10,6 +10,8 @@ internal sealed class FakeSource(TimeProvider time) : IReadingSource
 
     public Link Link { get; } = new();
 
+    public long BadReadings => 0;
+
     public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
         _readings = readings;
 

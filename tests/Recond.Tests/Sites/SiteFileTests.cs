@@ -32,7 +32,7 @@ public sealed class SiteFileTests : IDisposable
         Site site = SiteFile.Load(Repository.PathTo("config", "steam", "site.yaml"));
 
         Assert.Equal(28, site.Units.Single().Inputs.Single().Tags.Count);
-        Assert.True(site.Connections["broker"].IsEmbedded);
+        Assert.True(site.Brokers["broker"].IsEmbedded);
     }
 
     [Fact]
@@ -44,7 +44,7 @@ public sealed class SiteFileTests : IDisposable
         Assert.Equal([new TagBinding("FI1", 0), new TagBinding("top", 1)], input.Tags);
         Assert.Equal((TimeSpan.FromSeconds(5), false), (input.StaleAfter, input.ByException));
         Assert.Equal((new Publication("broker", "recond"), _folder.PathTo("state")), (site.Publish, site.StateFolder));
-        MqttSettings broker = site.Connections["broker"];
+        MqttSettings broker = site.Brokers["broker"];
         Assert.Equal(("mqtt://127.0.0.1:1883", true), (broker.Address.ToString(), broker.UsesVersion5));
     }
 
@@ -65,7 +65,7 @@ public sealed class SiteFileTests : IDisposable
     public void Strings_take_values_from_the_environment()
     {
         const string Secured = "mqtts://[::1]\", user: \"$${a}\", password: \"<${SECRET}>\"";
-        MqttSettings broker = Load(Good.Replace("mqtt://127.0.0.1\"", Secured)).Connections["broker"];
+        MqttSettings broker = Load(Good.Replace("mqtt://127.0.0.1\"", Secured)).Brokers["broker"];
 
         Assert.Equal(("${a}", "<sesame>"), (broker.Login!.UserName, broker.Login.Password));
         Assert.Equal(new BrokerAddress("::1", 8883, UsesTls: true), broker.Address);
@@ -83,7 +83,7 @@ public sealed class SiteFileTests : IDisposable
         Assert.NotEqual(id, IdOf(Load(Good, "other.yaml")));
         Assert.NotEqual(id, IdOf(Load(Good.Replace("to: broker", "to: broker, prefix: other"))));
 
-        static string IdOf(Site site) => site.Connections["broker"].ClientId;
+        static string IdOf(Site site) => site.Brokers["broker"].ClientId;
     }
 
     [Theory]

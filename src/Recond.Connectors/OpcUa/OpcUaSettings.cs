@@ -1,0 +1,45 @@
+using System.Net;
+using Recond.OpcUa.Security;
+
+namespace Recond.Connectors.OpcUa;
+
+/// <summary>How to reach one OPC UA server, and who to be there. <see cref="OpcUaText"/> checks its texts.</summary>
+/// <param name="StateFolder">The certificates are in its folder <c>pki</c>.</param>
+public sealed record OpcUaSettings(string Url, string StateFolder)
+{
+    public const string NoSecurity = "None";
+    public const string DefaultSecurity = "Basic256Sha256";
+    public const string Sign = "Sign";
+    public const string SignAndEncrypt = "SignAndEncrypt";
+
+    public static readonly TimeSpan LongestDefaultInterval = TimeSpan.FromSeconds(1);
+
+    /// <summary>The strongest first.</summary>
+    public static IReadOnlyList<string> Policies { get; } = [.. SecurityPolicy.Secure.Select(p => p.Name), NoSecurity];
+
+    public static IReadOnlyList<string> Modes { get; } = [SignAndEncrypt, Sign];
+
+    /// <summary>One of <see cref="Policies"/>.</summary>
+    public string Security { get; init; } = DefaultSecurity;
+
+    /// <summary>One of <see cref="Modes"/>. Without security it means nothing.</summary>
+    public string Mode { get; init; } = SignAndEncrypt;
+
+    /// <summary>Thumbprints of certificates to trust besides those in the folder.</summary>
+    public IReadOnlyList<string> Pins { get; init; } = [];
+
+    public NetworkCredential? Login { get; init; }
+
+    public bool AllowsClearTextPassword { get; init; }
+
+    public TimeSpan TokenLifetime { get; init; } = TimeSpan.FromHours(1);
+
+    /// <summary>How often the server is asked to sample and to report.</summary>
+    public TimeSpan Interval { get; init; } = LongestDefaultInterval;
+
+    /// <summary>How long the server has to answer a request.</summary>
+    public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(10);
+
+    /// <summary>Whether these came as flags and not as keys, which a remedy has to know.</summary>
+    public bool IsFromFlags { get; init; }
+}

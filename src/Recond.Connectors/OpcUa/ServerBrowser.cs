@@ -1,0 +1,146 @@
+using System.Security.Cryptography;
+using Recond.OpcUa;
+using Recond.OpcUa.Channels;
+using Recond.OpcUa.Encoding;
+using Recond.OpcUa.Security;
+using Recond.OpcUa.Sessions;
+using static Recond.Connectors.OpcUa.OpcUaText;
+
+namespace Recond.Connectors.OpcUa;
+
+/// <summary>One way into a server.</summary>
+/// <param name="Thumbprint">The SHA-256 of its certificate; empty if it shows none.</param>
+public sealed record Offer(string Url, string Server, string Security, string Mode, string Logins, string Thumbprint);
+
+/// <summary>A node, so many levels under the root.</summary>
+/// <param name="Remark">A variable's value, type and status; or why the nodes under it are left out.</param>
+public sealed record Sighting(int Level, string Name, string Id, string Remark);
+
+/// <summary>Looks round a server. All text that comes out is printable, and all trouble a LinkException.</summary>
+public sealed class ServerBrowser : IAsyncDisposable
+{
+    private const int LongestValue = 200;
+
+    private static readonly NodeId ServerObject = NodeId.Standard(2253);
+
+    private readonly Session _session;
+    private readonly HashSet<NodeId> _entered = [];
+
+    private ServerBrowser(Session session) => _session = session;
+
+    public IReadOnlyList<string> Namespaces => [.. _session.Namespaces.Select(Printable)];
+
+    /// <summary>Whether a walk met nodes at its depth that may have more under them.</summary>
+    public bool ReachedDepth { get; private set; }
+
+    public static async Task<IReadOnlyList<Offer>> OffersAsync(string url, CancellationToken cancellation)
+    {
+        try
+        {
+            return [.. (await Discovery.GetEndpointsAsync(Address(url), new ChannelOptions(), cancellation))
+                .Select(endpoint => new Offer(
+                    Printable(endpoint.Url),
+                    Printable($"{endpoint.ApplicationName} ({endpoint.ApplicationUri})"),
+                    Printable(endpoint.PolicyName),
+                    endpoint.Mode.ToString(),
+                    string.Join(", ", endpoint.Logins.Select(login => login.Kind).Distinct().Order()),
+                    ThumbprintOf(endpoint)))];
+        }
+        catch (UaException e)
+        {
+            throw Dialer.Broken(e);
+        }
+    }
+
+    public static async Task<ServerBrowser> OpenAsync(OpcUaSettings settings, CancellationToken cancellation) =>
+        new(await new Dialer(settings, TimeProvider.System).OpenAsync(cancellation));
+
+    /// <summary>Shows a node and those under it, depth first.</summary>
+    /// <param name="root">Null for the folder Objects.</param>
+    public async Task WalkAsync(string? root, int depth, Action<Sighting> show, CancellationToken cancellation)
+    {
+        try
+        {
+            NodeId id = root is null ? Browsing.ObjectsFolder
+                : Node(root).Resolve(_session.Namespaces) ?? throw new LinkException($"it has no namespace for {root}");
+            DataValue value = (await _session.ReadAsync([id], AttributeId.Value, cancellation))[0];
+            if (value.Status.WithoutFlags is StatusCode.BadNodeIdUnknown or StatusCode.BadNodeIdInvalid)
+            {
+                throw new LinkException($"it has no node {root}");
+            }
+
+            bool isVariable = value.Status.WithoutFlags != StatusCode.BadAttributeIdInvalid;
+            await VisitAsync(new Child(id, root is null ? "Objects" : "(root)", isVariable), value, 0);
+        }
+        catch (UaException e)
+        {
+            throw Dialer.Broken(e);
+        }
+
+        async Task VisitAsync(Child node, DataValue value, int level)
+        {
+            (List<Child> children, string remark) = ([], "");
+            if (node.Id == ServerObject && level > 0)
+            {
+                remark = "(the server's own diagnostics; not entered)";
+            }
+            else if (level == depth)
+            {
+                ReachedDepth |= !node.IsVariable;
+            }
+            else if (_entered.Add(node.Id))
+            {
+                (children, remark) = await ChildrenAsync(node.Id, cancellation);
+            }
+            else if (!node.IsVariable)
+            {
+                remark = "(see above)";
+            }
+
+            remark = node.IsVariable ? $"{Describe(value)} {remark}".TrimEnd() : remark;
+            show(new Sighting(level, Printable(node.Name), Printable(node.Id.ToString()), Printable(remark)));
+            var values = new Queue<DataValue>(await _session.ReadAsync(
+                [.. children.Where(one => one.IsVariable).Select(one => one.Id)], AttributeId.Value, cancellation));
+            foreach (Child child in children)
+            {
+                await VisitAsync(child, child.IsVariable ? values.Dequeue() : default, level + 1);
+            }
+        }
+    }
+
+    public ValueTask DisposeAsync() => _session.DisposeAsync();
+
+    private static string ThumbprintOf(Endpoint endpoint)
+    {
+        try
+        {
+            return ServerCertificate.Parse(endpoint.Certificate).Leaf.GetCertHashString(HashAlgorithmName.SHA256);
+        }
+        catch (UaException)
+        {
+            return "";
+        }
+    }
+
+    private static string Describe(DataValue data)
+    {
+        string value = data.Value.ToString();
+        value = value.Length > LongestValue ? value[..LongestValue] + "..." : value;
+        string type = data.Value is { Length: null, Type: not BuiltInType.Null } ? $" ({data.Value.Type})" : "";
+        return $"= {value}{type}{(data.Status.IsGood ? "" : $" {data.Status.Name}")}";
+    }
+
+    /// <summary>One forbidden node must not hide the others. If the link is dead, the next read says so.</summary>
+    private async Task<(List<Child>, string Remark)> ChildrenAsync(NodeId node, CancellationToken cancellation)
+    {
+        try
+        {
+            return (await _session.BrowseAsync(node, cancellation), "");
+        }
+        catch (UaException e)
+        {
+            await _session.RefreshNamespacesAsync(cancellation);
+            return ([], $"({e.Message})");
+        }
+    }
+}

@@ -1,0 +1,123 @@
+using System.Threading.Channels;
+using Recond.Connectors;
+using Recond.Connectors.Mqtt;
+using Recond.Daemon;
+using Recond.Estimation.Cycles;
+using Recond.Models.Files;
+using Recond.Sites;
+
+namespace Recond.Probing;
+
+/// <summary>Tries an MQTT connection. A topic cannot be asked for its value, so each tag is listened for.</summary>
+internal sealed class BrokerTrial
+{
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(50);
+
+    private readonly Channel<Reading> _readings = Channel.CreateUnbounded<Reading>();
+    private readonly string _name;
+    private readonly MqttSettings _settings;
+    private readonly TimeProvider _time;
+    private readonly MqttProbe _probe;
+    private readonly SiteTag[] _tags;
+    private readonly TagState[] _states;
+    private readonly Sample[] _best;
+
+    public BrokerTrial(Site site, string name, TimeProvider time)
+    {
+        (_name, _settings, _time, _tags) = (name, site.Brokers[name], time, SiteTag.AllFrom(site, name));
+        _probe = new MqttProbe(_settings, time);
+        _states = [.. _tags.Select(tag => new TagState(tag.Input, _probe.Link, time))];
+        _best = [.. _tags.Select(_ => Sample.Silent)];
+        foreach (var input in _tags.Index().GroupBy(tag => tag.Item.Input.Address))
+        {
+            _probe.Subscribe(input.Key, [.. input.Select(t => new TagBinding(t.Item.Tag, t.Index))], _readings.Writer);
+        }
+    }
+
+    private string Address => _settings.Address.ToString();
+
+    /// <param name="longest">To listen for; it ends sooner if every tag has spoken or had its time.</param>
+    public async Task<Finding> RunAsync(TimeSpan longest, CancellationToken stop)
+    {
+        using var done = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        Task link = _probe.RunAsync(done.Token);
+        while (!link.IsCompleted && !_probe.Link.IsUp)
+        {
+            await Task.Delay(Glance, _time, stop);
+        }
+
+        (long started, TimeSpan waited) = (_time.GetTimestamp(), TimeSpan.Zero);
+        while (!link.IsCompleted && waited < longest && Enumerable.Range(0, _tags.Length).Any(IsAwaited))
+        {
+            await Task.Delay(Glance, _time, stop);
+            waited = _time.GetElapsedTime(started);
+            Listen();
+        }
+
+        try
+        {
+            await done.CancelAsync();
+            await link;
+            return Judge(waited);
+        }
+        catch (LinkException e)
+        {
+            return _settings.IsEmbedded ? await TryListeningAsync(e) : Finding.Unreachable(_name, Address, e.Message);
+        }
+
+        bool IsAwaited(int k) => !_best[k].HasValue && !IsRefused(k) && !IsOverdue(k, waited);
+    }
+
+    private bool IsRefused(int k) => _probe.RefusedTopics.Contains(_tags[k].Address);
+
+    private bool IsOverdue(int k, TimeSpan waited) => _tags[k].Input is { ByException: false } input
+        && waited >= input.StaleAfter;
+
+    private void Listen()
+    {
+        for (int left = _readings.Reader.Count; left > 0 && _readings.Reader.TryRead(out Reading reading); left--)
+        {
+            int k = reading.Variable;
+            _states[k].Accept(reading);
+            _best[k] = _best[k].HasValue ? _best[k] : _states[k].Take();
+        }
+    }
+
+    private Finding Judge(TimeSpan waited)
+    {
+        string span = Durations.Format(TimeSpan.FromSeconds(Math.Round(waited.TotalSeconds, 1)));
+        (bool IsFailure, string Text)[] remarks = [.. Enumerable.Range(0, _tags.Length)
+            .Where(k => !_best[k].HasValue)
+            .Select(k => (k, Verdict: _best[k].State switch
+            {
+                _ when IsRefused(k) => (true, "the broker refused the topic; check its access list"),
+                SampleState.Bad => (true, "its reading is bad, or not a number"),
+                SampleState.Stale when IsOverdue(k, waited) =>
+                    (true, "its reading is stale; check the sender, its clock and 'stale-after'"),
+                _ when IsOverdue(k, waited) => (true, $"nothing came in {span}; check the topic and the sender"),
+                _ => (false, $"not judged: nothing new came in {span}, which it is allowed; --wait listens longer"),
+            }))
+            .Select(tag => (tag.Verdict.Item1, $"{_tags[tag.k]}: {tag.Verdict.Item2}"))];
+        return new Finding(
+            _name,
+            Address,
+            remarks.Any(remark => remark.IsFailure),
+            _tags.Length == 0 ? "connected" : $"{_tags.Length - remarks.Length} of {_tags.Length} tag(s) heard",
+            [.. remarks.Select(remark => remark.Text)]);
+    }
+
+    /// <summary>An embedded broker is there only while the daemon runs. Until then, its port must be free.</summary>
+    private async Task<Finding> TryListeningAsync(LinkException refusal)
+    {
+        try
+        {
+            await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(_settings.Address, _settings.Login);
+            string untried = _tags.Length == 0 ? "" : $"; its {_tags.Length} tag(s) can be tried once the daemon runs";
+            return new Finding(_name, Address, HasFailed: false, $"the embedded broker can listen here{untried}", []);
+        }
+        catch (IOException e)
+        {
+            return Finding.Unreachable(_name, Address, $"{refusal.Message}; and {e.Message}");
+        }
+    }
+}

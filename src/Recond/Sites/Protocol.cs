@@ -1,0 +1,8 @@
+namespace Recond.Sites;
+
+/// <summary>What a connection speaks.</summary>
+internal enum Protocol
+{
+    Mqtt,
+    OpcUa,
+}
