@@ -1,0 +1,67 @@
+// An OPC UA server for a simulated plant, on 127.0.0.1 only. docs/opc-ua.md describes its flags.
+import { join } from "node:path";
+import { fileURLToPath, URL } from "node:url";
+import { parseArgs } from "node:util";
+import { MessageSecurityMode, OPCUACertificateManager, OPCUAServer, SecurityPolicy, Subscription } from "node-opcua";
+import { addPlant } from "./plant.js";
+import { addSamples } from "./samples.js";
+
+const HOST = "127.0.0.1";
+const PLANT = "urn:recond:plant";
+const SAMPLES = "urn:recond:samples";
+
+const { values: flags } = parseArgs({
+  options: {
+    port: { type: "string", default: "4840" },
+    state: { type: "string", default: fileURLToPath(new URL("state", import.meta.url)) },
+    counters: { type: "string", default: "0" },
+    strict: { type: "boolean", default: false },
+    "swap-namespaces": { type: "boolean", default: false },
+  },
+});
+
+// With the usual 1,000 values at most, a message would always fit one chunk.
+Subscription.maxNotificationPerPublishHighLimit = 10000;
+
+/** @type {(user: string, password: string) => boolean} */
+const isValidUser = (user, password) => user === "recond" && password === process.env.DCS_PASSWORD;
+
+const server = new OPCUAServer({
+  host: HOST,
+  hostname: HOST,
+  port: Number(flags.port),
+  serverInfo: { applicationUri: "urn:recond:opcua-peer", applicationName: { text: "opcua-peer" } },
+  securityModes: [MessageSecurityMode.None, MessageSecurityMode.Sign, MessageSecurityMode.SignAndEncrypt],
+  securityPolicies: [
+    SecurityPolicy.None,
+    SecurityPolicy.Basic256Sha256,
+    SecurityPolicy.Aes128_Sha256_RsaOaep,
+    SecurityPolicy.Aes256_Sha256_RsaPss,
+  ],
+  serverCertificateManager: new OPCUACertificateManager({
+    rootFolder: join(flags.state, "pki"),
+    automaticallyAcceptUnknownCertificate: !flags.strict,
+  }),
+  userCertificateManager: new OPCUACertificateManager({ rootFolder: join(flags.state, "users") }),
+  userManager: { isValidUser },
+});
+
+await server.initialize();
+const space = /** @type {import("node-opcua").AddressSpace} */ (server.engine.addressSpace);
+(flags["swap-namespaces"] ? [SAMPLES, PLANT] : [PLANT, SAMPLES]).forEach((uri) => space.registerNamespace(uri));
+addPlant(space.getNamespace(PLANT));
+process.on("SIGUSR2", addSamples(space.getNamespace(SAMPLES), Number(flags.counters)));
+
+server.on("create_session", () => console.log("session opened"));
+server.on("session_closed", () => console.log("session closed"));
+server.on("newChannel", (channel) => {
+  let tokens = 1;
+  channel.on("transaction_done", () => {
+    if (channel.securityTokenCount > tokens) {
+      tokens = channel.securityTokenCount;
+      console.log(`token ${tokens} issued`);
+    }
+  });
+});
+await server.start();
+console.log(`listening on opc.tcp://${HOST}:${flags.port}`);
