@@ -10,7 +10,8 @@ namespace Recond.OpcUa.Subscriptions;
 /// </summary>
 public sealed class Subscription
 {
-    internal const uint ClockHandle = uint.MaxValue;
+    /// <summary>Not <c>uint.MaxValue</c>: node-opcua takes that for no handle, and reports the item as 0.</summary>
+    internal const uint ClockHandle = int.MaxValue;
 
     private const uint MostValuesPerMessage = 10_000;
     private const uint LongestQueue = 100;

@@ -5,7 +5,7 @@ namespace Recond.Tests.OpcUa;
 
 public sealed class SubscriptionTests : IDisposable
 {
-    private const uint ClockHandle = uint.MaxValue;
+    private const uint ClockHandle = int.MaxValue;
 
     private readonly FakeServer _server = new();
 
