@@ -10,9 +10,13 @@ internal static class NodeFaults
     /// <summary>How often a failed node is tried again. A server that is starting may not have it yet.</summary>
     public static readonly TimeSpan RetryInterval = TimeSpan.FromSeconds(5);
 
+    /// <summary>The standard has the first for a deleted node; node-opcua sends the second.</summary>
+    public static bool IsAbsent(StatusCode status) =>
+        status.WithoutFlags is StatusCode.BadNodeIdUnknown or StatusCode.BadNodeIdInvalid;
+
     public static string Of(StatusCode status) => status.WithoutFlags switch
     {
-        StatusCode.BadNodeIdUnknown => "the server has no such node (BadNodeIdUnknown); 'recond browse' shows its ids",
+        _ when IsAbsent(status) => $"the server has no such node ({status.Name}); 'recond browse' shows its ids",
         StatusCode.BadAttributeIdInvalid => "the node is not a variable (BadAttributeIdInvalid)",
         _ => $"the server says {status.Name}",
     };

@@ -64,7 +64,7 @@ public sealed class ServerBrowser : IAsyncDisposable
             NodeId id = root is null ? Browsing.ObjectsFolder
                 : Node(root).Resolve(_session.Namespaces) ?? throw new LinkException($"it has no namespace for {root}");
             DataValue value = (await _session.ReadAsync([id], AttributeId.Value, cancellation))[0];
-            if (value.Status.WithoutFlags is StatusCode.BadNodeIdUnknown or StatusCode.BadNodeIdInvalid)
+            if (NodeFaults.IsAbsent(value.Status))
             {
                 throw new LinkException($"it has no node {root}");
             }

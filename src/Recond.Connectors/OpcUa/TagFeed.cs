@@ -77,7 +77,7 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
                 continue;
             }
 
-            item.IsGone = value.Status.WithoutFlags == StatusCode.BadNodeIdUnknown;
+            item.IsGone = NodeFaults.IsAbsent(value.Status);
             string? fault = NodeFaults.Of(value);
             if (fault is not null && Bad.Count())
             {
