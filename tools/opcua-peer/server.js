@@ -2,11 +2,19 @@
 import { join } from "node:path";
 import { fileURLToPath, URL } from "node:url";
 import { parseArgs } from "node:util";
-import { MessageSecurityMode, OPCUACertificateManager, OPCUAServer, SecurityPolicy, Subscription } from "node-opcua";
+import {
+  MessageSecurityMode,
+  OPCUACertificateManager,
+  OPCUAServer,
+  SecurityPolicy,
+  Subscription,
+  WriteRequest,
+} from "node-opcua";
 import { addPlant } from "./plant.js";
 import { addSamples } from "./samples.js";
 
 const HOST = "127.0.0.1";
+const CHUNK_BYTES = 65535;
 const PLANT = "urn:recond:plant";
 const SAMPLES = "urn:recond:samples";
 
@@ -15,6 +23,7 @@ const { values: flags } = parseArgs({
     port: { type: "string", default: "4840" },
     state: { type: "string", default: fileURLToPath(new URL("state", import.meta.url)) },
     counters: { type: "string", default: "0" },
+    trace: { type: "boolean", default: false },
     strict: { type: "boolean", default: false },
     "swap-namespaces": { type: "boolean", default: false },
   },
@@ -52,15 +61,33 @@ const space = /** @type {import("node-opcua").AddressSpace} */ (server.engine.ad
 addPlant(space.getNamespace(PLANT));
 process.on("SIGUSR2", addSamples(space.getNamespace(SAMPLES), Number(flags.counters)));
 
+// What it says here is the tests' evidence from the server's side.
 server.on("create_session", () => console.log("session opened"));
-server.on("session_closed", () => console.log("session closed"));
+server.on("session_closed", (session) => console.log(`session of ${session.sessionName} closed`));
+server.on("session_activated", ({ userIdentityToken: token, channel }) => {
+  if (token && channel && "userName" in token) {
+    const policy = channel.securityPolicy.split("#")[1];
+    console.log(`${token.userName} logged in over ${policy}, ${MessageSecurityMode[channel.securityMode]}`);
+  }
+});
+server.on("request", (request) => {
+  if (flags.trace && request instanceof WriteRequest) {
+    console.log("written to");
+  }
+});
 server.on("newChannel", (channel) => {
-  let tokens = 1;
+  let [tokens, sent] = [1, 0];
   channel.on("transaction_done", () => {
     if (channel.securityTokenCount > tokens) {
       tokens = channel.securityTokenCount;
       console.log(`token ${tokens} issued`);
     }
+
+    if (flags.trace && channel.bytesWritten - sent > 2 * CHUNK_BYTES) {
+      console.log("a message of several chunks was sent");
+    }
+
+    sent = channel.bytesWritten;
   });
 });
 await server.start();

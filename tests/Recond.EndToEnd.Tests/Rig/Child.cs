@@ -46,6 +46,16 @@ internal sealed class Child : IDisposable
     public static Child Recond(IEnumerable<string> arguments, string folder, params (string, string)[] environment) =>
         new(Path.Combine(AppContext.BaseDirectory, "recond"), arguments, folder, environment);
 
+    /// <summary>The path of a program. Without it the test is skipped.</summary>
+    public static string Find(string program)
+    {
+        string[] folders =
+            [.. Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator), "/usr/sbin", "/usr/local/sbin"];
+        string? found = folders.Select(place => Path.Combine(place, program)).FirstOrDefault(File.Exists);
+        Assert.SkipWhen(found is null, $"{program} is not installed; tools/test installs it.");
+        return found!;
+    }
+
     public Task WritesAsync(string text) => Wait.UntilAsync(
         () => (Output + Error).Contains(text, StringComparison.Ordinal),
         () => $"'{text}' never came in:\n{Output}\n{Error}");

@@ -8,7 +8,7 @@ namespace Recond.EndToEnd.Tests.Rig;
 /// </summary>
 internal sealed class Mosquitto(ScratchFolder folder) : IDisposable
 {
-    private readonly string _program = Find("mosquitto");
+    private readonly string _program = Child.Find("mosquitto");
     private Child? _process;
 
     public int OpenPort { get; } = Ports.Next();
@@ -38,7 +38,7 @@ internal sealed class Mosquitto(ScratchFolder folder) : IDisposable
     public async Task<string> PasswordsAsync(string user, string password)
     {
         string file = folder.PathTo("passwords");
-        using var tool = new Child(Find("mosquitto_passwd"), ["-b", "-c", file, user, password], folder.Root);
+        using var tool = new Child(Child.Find("mosquitto_passwd"), ["-b", "-c", file, user, password], folder.Root);
         Assert.Equal(0, await tool.ExitCodeAsync());
         return $"password_file {file}";
     }
@@ -50,13 +50,4 @@ internal sealed class Mosquitto(ScratchFolder folder) : IDisposable
     }
 
     public void Dispose() => Kill();
-
-    private static string Find(string program)
-    {
-        string[] folders =
-            [.. Environment.GetEnvironmentVariable("PATH")!.Split(Path.PathSeparator), "/usr/sbin", "/usr/local/sbin"];
-        string? found = folders.Select(place => Path.Combine(place, program)).FirstOrDefault(File.Exists);
-        Assert.SkipWhen(found is null, $"{program} is not installed; tools/test installs it.");
-        return found!;
-    }
 }

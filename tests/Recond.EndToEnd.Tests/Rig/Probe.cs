@@ -62,5 +62,12 @@ internal sealed class Probe : IDisposable
         return found!;
     }
 
+    /// <summary>The first such message of all.</summary>
+    public Task<Message> FindAsync(string topicStart, Func<Message, bool> matches)
+    {
+        _cursor = 0;
+        return NextAsync(topicStart, matches);
+    }
+
     public void Dispose() => _client.Dispose();
 }

@@ -3,6 +3,7 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Time.Testing;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
+using Recond.Testing;
 
 namespace Recond.Tests.Connectors;
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Recond.Connectors;
+using Recond.Testing;
 
 namespace Recond.Tests.Connectors;
 
@@ -24,6 +25,21 @@ public sealed class SupervisorTests
         Assert.All(time.Pauses, pause => Assert.InRange(pause, TimeSpan.FromTicks(1), Supervisor.LongestPause));
         Assert.True(time.Pauses.First() < Supervisor.LongestPause / 2);
         Assert.Single(log.Lines, line => line.Contains("refused"));
+    }
+
+    [Fact]
+    public async Task A_peer_that_must_not_be_hammered_gets_the_pause_that_its_refusal_asks_for()
+    {
+        var time = new HurriedTime();
+        using var stop = new CancellationTokenSource();
+        var refusal = new LinkException("wrong password") { RetryAfter = TimeSpan.FromMinutes(5) };
+
+        await new Supervisor("the peer", seed: 1, time, new RecordingLogger()).RunAsync(
+            _ => time.Pauses.IsEmpty ? throw refusal : ValueTask.FromResult(new MemoryStream()),
+            (_, _) => stop.CancelAsync(),
+            stop.Token);
+
+        Assert.Equal([TimeSpan.FromMinutes(5)], time.Pauses);
     }
 
     /// <summary>Notes each pause, and does not make it.</summary>

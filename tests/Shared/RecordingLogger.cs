@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
 using Microsoft.Extensions.Logging;
 
-namespace Recond.Tests.Connectors;
+namespace Recond.Testing;
 
 internal sealed class RecordingLogger : ILogger
 {
