@@ -68,6 +68,18 @@ internal sealed class Dialer
         }
     }
 
+    /// <summary>
+    /// Servers need not say why they refuse a certificate, and some just hang up. Our own checks use the same codes,
+    /// but only a server's refusal is quoted by name.
+    /// </summary>
+    private static bool MayBeDistrust(UaException refusal) => refusal.Status.WithoutFlags switch
+    {
+        StatusCode.BadConnectionClosed or StatusCode.BadSecureChannelClosed => true,
+        >= StatusCode.BadCertificateInvalid and <= StatusCode.BadCertificateRevoked =>
+            refusal.Message.Contains(refusal.Status.Name, StringComparison.Ordinal),
+        _ => false,
+    };
+
     private void RequireTrust(ServerCertificate server)
     {
         _trust.Require(server, Address.Host);
@@ -78,15 +90,10 @@ internal sealed class Dialer
     {
         StatusCode.BadUserAccessDenied or StatusCode.BadIdentityTokenRejected or StatusCode.BadIdentityTokenInvalid
             => RefusedLogin(refusal),
-
-        // Servers need not say why they refuse a certificate, and some just hang up.
-        StatusCode.BadConnectionClosed or StatusCode.BadSecureChannelClosed
-            or (>= StatusCode.BadCertificateInvalid and <= StatusCode.BadCertificateRevoked)
-            when _isServerTrusted && _own is not null
-            => Broken(
-                refusal,
-                $"; it may not trust recond's certificate, so add {_own.File} (SHA-1 {_own.Certificate.Thumbprint}) "
-                    + "to its trusted clients"),
+        _ when _isServerTrusted && _own is not null && MayBeDistrust(refusal) => Broken(
+            refusal,
+            $"; it may not trust recond's certificate, so add {_own.File} (SHA-1 {_own.Certificate.Thumbprint}) "
+                + "to its trusted clients"),
         _ => Broken(refusal),
     };
 
