@@ -32,7 +32,11 @@ public sealed class OpcUaDaemonTests : IDisposable
         string own = Regex.Match(client.Log, @"so add (.+\.der) \(").Groups[1].Value;
         string rejected = Assert.Single(Directory.GetFiles(Path.Combine(_peer.Pki, "rejected")));
         Assert.Equal(File.ReadAllBytes(own), X509CertificateLoader.LoadCertificateFromFile(rejected).RawData);
+
+        // While it runs, node-opcua now and then misses a change to its folders.
+        _peer.Kill();
         File.Move(rejected, Path.Combine(_peer.Pki, "trusted/certs/recond.pem"));
+        await _peer.StartAsync("--strict");
 
         await client.HearsAsync(value => value == -2.25);
     }
