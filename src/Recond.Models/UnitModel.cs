@@ -24,6 +24,8 @@ public sealed record UnitModel
 
     public required OutlierRule OutlierRule { get; init; }
 
+    public required AlarmPolicy Alarms { get; init; }
+
     /// <summary>The declared variables, followed by one for each KPI.</summary>
     public required IReadOnlyList<Variable> Variables
     {

@@ -111,7 +111,7 @@ public sealed class ReconcilingTests : IAsyncDisposable
             ["simulate", "split.yaml", "--broker", broker, "--topic", "plant/{tag}", "--fault", "bias:top=20"],
             _bench.Folder.Root);
 
-        Message alarm = await _bench.Probe.NextAsync(Bench.Alarms, message => message["kind"] == "imbalance");
+        Message alarm = await _bench.Probe.NextAsync(Bench.Alarms, message => message["kind"] == "bias");
         plant.Signal("TERM");
 
         Assert.Contains("top", alarm["suspects"]);

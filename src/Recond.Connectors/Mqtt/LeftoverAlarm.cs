@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Results;
+using Recond.Models;
 
 namespace Recond.Connectors.Mqtt;
 

@@ -1,3 +1,5 @@
+using Recond.Models;
+
 namespace Recond.Estimation.Alarms;
 
 /// <summary>A lasting fault that an operator should know of.</summary>
@@ -9,5 +11,10 @@ namespace Recond.Estimation.Alarms;
 public sealed record Alarm(
     string Id, AlarmKind Kind, IReadOnlyList<string> Suspects, double Size, DateTimeOffset Since, string Message)
 {
+    public AlarmPriority Priority { get; init; } = AlarmPriority.High;
+
     public bool Acknowledged { get; init; }
+
+    /// <summary>Until then it is listed, but must not call for attention.</summary>
+    public DateTimeOffset? ShelvedUntil { get; init; }
 }

@@ -6,6 +6,10 @@ public enum AlarmChange
 
     /// <summary>The alarm stands, with other suspects than before.</summary>
     Updated,
-
     Cleared,
+    Acknowledged,
+    Shelved,
+
+    /// <summary>By an operator, or because its time on the shelf is over.</summary>
+    Unshelved,
 }

@@ -1,4 +1,8 @@
 namespace Recond.Estimation.Alarms;
 
 /// <summary>A change in an alarm's life, with the alarm as it was just then.</summary>
-public sealed record AlarmEvent(AlarmChange Change, Alarm Alarm, DateTimeOffset Time);
+public sealed record AlarmEvent(AlarmChange Change, Alarm Alarm, DateTimeOffset Time)
+{
+    /// <summary>The operator who brought it about, if one did.</summary>
+    public string? By { get; init; }
+}

@@ -7,6 +7,9 @@ internal struct Debounce
 {
     private int _against;
 
+    /// <summary>One that has been on since a time, if there is a time.</summary>
+    public Debounce(DateTimeOffset? since) => (IsOn, Since) = (since is not null, since ?? default);
+
     public bool IsOn { get; private set; }
 
     /// <summary>Whether the condition holds, but has not for long enough yet.</summary>

@@ -1,3 +1,4 @@
+using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Results;
@@ -7,50 +8,59 @@ using Recond.Numerics;
 namespace Recond.Estimation.Alarms;
 
 /// <summary>
-/// Raises <c>imbalance</c> when the global test keeps failing by more than healthy meters' offsets can explain, and
-/// names the suspects by serial elimination.
+/// The net under diagnosis. It raises <c>imbalance</c> when the tests keep failing by more than healthy meters'
+/// offsets can explain and no fault gets named, with suspects by serial elimination.
 /// </summary>
-internal sealed class ImbalanceWatch(Reconciler reconciler, AlarmBoard board)
+internal sealed class ImbalanceWatch(UnitModel model, AlarmBoard board)
 {
-    private const string Id = "imbalance";
+    public const string Id = "imbalance";
+
     private const double Alpha = 0.01;
-    private const int OnDelay = 5;
-    private const int OffDelay = 5;
+    private const int OnDelay = 30;
+    private const int OnDelayWhileInvestigating = 90;
+    private const int OffDelay = 10;
     private const int MostFaults = 10;
 
-    private readonly UnitModel _model = reconciler.Model;
-    private readonly BalanceTest _test = new(reconciler.Estimator.Linearisation, Weighting.Lasting, Alpha);
-    private readonly double _limit =
-        Limits.Sidak(reconciler.Model.Variables.Count(variable => variable.IsMeasured), Alpha);
+    private readonly double _limit = Limits.Sidak(Math.Max(10, model.Variables.Count(v => v.IsMeasured)), Alpha);
+    private Reconciler _reconciler = null!;
+    private BalanceTest _test = null!;
     private SerialElimination? _elimination;
-    private Debounce _failing;
+    private Debounce _failing = new(board.Find(Id)?.Since);
     private int _sinceNamed;
+    private int _sinceSuspicion = int.MaxValue / 2;
+
+    /// <summary>From now on the estimates come from this reconciler.</summary>
+    public void Follow(Reconciler reconciler) => (_reconciler, _test, _elimination) =
+        (reconciler, new BalanceTest(reconciler.Estimator.Linearisation, Weighting.Lasting, Alpha), null);
 
     /// <summary>Marks the meters that are out of line, and says whether the balances hold.</summary>
     public bool Observe(
-        Evidence evidence, GlobalTest global, bool isSettled, Span<bool> doubtful, CancellationToken deadline)
+        Evidence evidence,
+        GlobalTest global,
+        bool isSettled,
+        Finding finding,
+        Span<bool> doubtful,
+        CancellationToken deadline)
     {
         bool fails = !global.Passed && FailsWithOffsetsAllowed(evidence, deadline);
-        if (_failing.Observe(fails && isSettled, board.Now, OnDelay, OffDelay))
+        bool isUnexplained = fails && finding != Finding.Ambiguity;
+        _sinceSuspicion = finding == Finding.Suspicion ? 0 : Math.Min(_sinceSuspicion + 1, int.MaxValue / 2);
+        int onDelay = _sinceSuspicion < OnDelay ? OnDelayWhileInvestigating : OnDelay;
+        if (isSettled && _failing.Observe(isUnexplained, board.Now, onDelay, OffDelay))
         {
             _sinceNamed = 0;
             board.Clear(Id);
         }
 
-        if (_failing.IsOn && fails && _sinceNamed++ % _model.Horizon == 0)
+        if (_failing.IsOn && isUnexplained && isSettled && _sinceNamed++ % OnDelay == 0)
         {
             Name(evidence, deadline);
         }
 
-        for (int j = 0; j < doubtful.Length && fails; j++)
+        for (int j = 0; j < doubtful.Length && (fails || _failing.IsOn); j++)
         {
-            doubtful[j] |= _test.Z[j] > _limit
-                || (!_test.Global.Passed && Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j]);
-        }
-
-        foreach (string suspect in board.Find(Id)?.Suspects ?? [])
-        {
-            doubtful[_model.IndexOf(suspect)] = true;
+            bool isAdjusted = Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j];
+            doubtful[j] |= _test.Z[j] > _limit || (isAdjusted && (_failing.IsOn || !_test.Global.Passed));
         }
 
         return !fails && !_failing.IsOn;
@@ -59,7 +69,7 @@ internal sealed class ImbalanceWatch(Reconciler reconciler, AlarmBoard board)
     private bool FailsWithOffsetsAllowed(Evidence evidence, CancellationToken deadline)
     {
         _test.Run(evidence, deadline);
-        bool fails = !_test.Global.Passed;
+        bool fails = !_test.Global.Passed && _test.Global.Chi2 > _limit * _limit;
         foreach (double z in _test.Z)
         {
             fails |= z > _limit;
@@ -70,12 +80,12 @@ internal sealed class ImbalanceWatch(Reconciler reconciler, AlarmBoard board)
 
     private void Name(Evidence evidence, CancellationToken deadline)
     {
-        _elimination ??= new SerialElimination(_model, Weighting.Lasting, Limits.Alpha);
+        _elimination ??= new SerialElimination(_reconciler.Model, Weighting.Lasting, Limits.Alpha);
         List<Suspicion> found = _elimination.Run(evidence, evidence.InUse.ToArray(), MostFaults, deadline);
         string[] suspects =
-            [.. found.SelectMany(fault => fault.Meters).Distinct().Select(j => _model.Variables[j].Name)];
+            [.. found.SelectMany(fault => fault.Meters).Distinct().Select(j => model.Variables[j].Name)];
         string causes = found is [] ? "no single meter explains it"
-            : $"check {Prose.List([.. found.Select(fault => fault.Describe(_model))])}";
+            : $"check {Prose.List([.. found.Select(fault => fault.Describe(model))])}";
         double size = found is [{ Meters.Count: 1 } only] ? only.Size : double.NaN;
         string message = $"The balances have not closed since {Prose.Time(_failing.Since)}; {causes}.";
         board.Post(new Alarm(Id, AlarmKind.Imbalance, suspects, size, _failing.Since, message));

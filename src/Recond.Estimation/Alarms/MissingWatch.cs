@@ -18,8 +18,15 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
     private readonly Dictionary<string, List<int>> _groups = [];
     private long _cycles;
 
-    public void Observe(Horizon horizon)
+    public bool IsRaised => _groups.Count > 0;
+
+    public void Observe(Horizon horizon, ReadOnlySpan<bool> outOfService)
     {
+        if (_cycles == 0)
+        {
+            AdoptStanding();
+        }
+
         // At the start a tag gets a whole horizon, and at least ten cycles, for its first reading.
         bool isEarly = ++_cycles < Math.Max(model.Horizon, 10);
         bool anyNew = false;
@@ -27,7 +34,9 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         {
             Sample sample = horizon.Latest[j];
             bool isAwaited = isEarly && (sample.State == SampleState.Silent || horizon.Age == 0);
-            if (_tags[j].Observe(!sample.HasValue, board.Now, isAwaited ? int.MaxValue : OnDelay, OffDelay))
+            _tags[j] = outOfService[j] ? default : _tags[j];
+            if (!outOfService[j]
+                && _tags[j].Observe(!sample.HasValue, board.Now, isAwaited ? int.MaxValue : OnDelay, OffDelay))
             {
                 anyNew |= _tags[j].IsOn && _alarmOf[j] is null;
             }
@@ -50,6 +59,17 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         if (anyNew)
         {
             Raise(horizon);
+        }
+    }
+
+    /// <summary>Takes over the alarms from before a restart.</summary>
+    private void AdoptStanding()
+    {
+        foreach (Alarm alarm in board.Conditions.Where(alarm => alarm.Kind == AlarmKind.Missing).ToArray())
+        {
+            _groups[alarm.Id] =
+                [.. alarm.Suspects.Select(model.IndexOf).Where(j => j >= 0 && model.Variables[j].IsMeasured)];
+            _groups[alarm.Id].ForEach(j => (_tags[j], _alarmOf[j]) = (new Debounce(alarm.Since), alarm.Id));
         }
     }
 

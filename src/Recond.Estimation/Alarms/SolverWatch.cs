@@ -1,4 +1,5 @@
 using Recond.Estimation.Solving;
+using Recond.Models;
 
 namespace Recond.Estimation.Alarms;
 
@@ -10,7 +11,7 @@ internal sealed class SolverWatch(AlarmBoard board)
     private const string Id = "solver";
     private const int OffDelay = 5;
 
-    private Debounce _failing;
+    private Debounce _failing = new(board.Find(Id)?.Since);
 
     public void Observe(SolverFailure? failure)
     {

@@ -5,7 +5,6 @@ using Recond.Models;
 using Recond.Models.Equations;
 using Recond.Models.Files;
 using Recond.Numerics.Projections;
-using Recond.Numerics.Sparse;
 
 namespace Recond.Estimation.Checking;
 
@@ -36,20 +35,7 @@ internal static class Consistency
         EquationSystem equations = model.Equations;
         int[] rows = [.. Enumerable.Range(0, model.Balances.Count).Where(equations.IsLinearRow)];
         double[] origin = new double[equations.Unknowns];
-        double[] gradient = new double[equations.Unknowns];
-        double[] constants = new double[rows.Length];
-        var matrix = new SparseRows();
-        for (int k = 0; k < rows.Length; k++)
-        {
-            constants[k] = equations.Evaluate(rows[k], origin, gradient, []);
-            ReadOnlySpan<int> columns = equations.ColumnsOf(rows[k]);
-            for (int p = 0; p < columns.Length; p++)
-            {
-                matrix.Add(columns[p], gradient[p]);
-            }
-
-            matrix.EndRow();
-        }
+        double[] constants = [.. rows.Select(row => equations.Evaluate(row, origin, [], []))];
 
         // Balances without constant terms always have the solution zero.
         if (!constants.AsSpan().ContainsAnyExcept(0.0))
@@ -57,8 +43,7 @@ internal static class Consistency
             return;
         }
 
-        var system = new ReducedSystem(matrix, new Correlations(origin.Length, []));
-        system.Analyse([.. origin.Select(_ => true)], [.. origin.Select(_ => 1.0)]);
+        ReducedSystem system = LinearBalances.Analyse(equations, rows);
         foreach (int k in Enumerable.Range(0, rows.Length).Where(system.IsDependent))
         {
             IReadOnlyList<(int Row, double Multiple)> sum = system.Explain(k);

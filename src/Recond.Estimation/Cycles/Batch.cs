@@ -1,6 +1,7 @@
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Results;
+using Recond.Estimation.Steadiness;
 using Recond.Models;
 using Recond.Numerics;
 
@@ -42,14 +43,15 @@ public sealed class Batch
 
     public CycleResult Reconcile()
     {
-        var builder = new ResultBuilder(_model, _horizon);
+        var builder = new ResultBuilder(_model, _model, _horizon);
         if (!builder.Reconcile(CancellationToken.None) || !_horizon.Evidence.InUse.Contains(true))
         {
-            return builder.Failed(_time, _count, builder.Reconciler.Failure?.Reason ?? "no meter has a good reading");
+            string reason = builder.Reconciler.Failure?.Reason ?? "no meter has a good reading";
+            return CycleResult.Failed(_model, _time, _count, reason, _horizon.Latest);
         }
 
         bool[] doubtful = new bool[_model.Variables.Count];
-        bool isSteady = SteadyState.Check(_horizon.Evidence, doubtful);
+        bool isSteady = Scatter.IsSteady(_horizon.Evidence, doubtful);
         bool isBalanced = builder.Assessment.Global.Passed;
         for (int j = 0; j < doubtful.Length && !isBalanced; j++)
         {
@@ -63,7 +65,7 @@ public sealed class Batch
         }
 
         new Parts(_model).Extend(doubtful);
-        return builder.Solved(_time, _count, isSettled: true, isSteady, isBalanced, doubtful);
+        return builder.Solved(_time, _count, new Trust(IsSettled: true, isSteady, isBalanced, doubtful), spikes: []);
     }
 
     /// <summary>What serial elimination makes of the same locations. Call it after <see cref="Reconcile"/>.</summary>

@@ -15,10 +15,11 @@ internal sealed class ResultBuilder
     private readonly Horizon _horizon;
     private readonly OutlierFinder _outliers;
 
-    public ResultBuilder(UnitModel model, Horizon horizon)
+    /// <param name="solved">The model, less any balances that are not to be enforced.</param>
+    public ResultBuilder(UnitModel model, UnitModel solved, Horizon horizon)
     {
         (_model, _horizon) = (model, horizon);
-        Reconciler = new Reconciler(model, Method.Named(model.Method));
+        Reconciler = new Reconciler(solved, Method.Named(model.Method));
         Assessment = new Assessment(Reconciler);
         _outliers = new OutlierFinder(model, model.OutlierRule, Reconciler.Method, horizon.Times.Length);
     }
@@ -41,28 +42,11 @@ internal sealed class ResultBuilder
         return isSolved;
     }
 
-    /// <summary>The result of a cycle that has no solution. It holds no value at all, so none can be old.</summary>
-    public CycleResult Failed(DateTimeOffset time, long cycle, string reason) => new()
+    /// <param name="spikes">Each meter's count so far, which this adds to; empty if none is kept.</param>
+    public CycleResult Solved(DateTimeOffset time, long cycle, Trust trust, Span<int> spikes)
     {
-        Model = _model,
-        Time = time,
-        Cycle = cycle,
-        Status = UnitStatus.Failed,
-        Steady = false,
-        Usable = false,
-        Global = GlobalTest.None,
-        Variables = [.. _horizon.Latest.Select((sample, j) => new VariableResult(
-            double.NaN, double.NaN, Measured(j), Reading(j), double.NaN, VariableClass.Unobservable, Quality.Bad))],
-        Balances = [.. _model.Balances.Select(_ => new BalanceResult(double.NaN, double.NaN))],
-        Outliers = [],
-        Failure = reason,
-    };
-
-    /// <param name="doubtful">The variables whose values may be further off than their sigma says.</param>
-    /// <param name="isSettled">Whether the horizon has filled.</param>
-    public CycleResult Solved(
-        DateTimeOffset time, long cycle, bool isSettled, bool isSteady, bool isBalanced, ReadOnlySpan<bool> doubtful)
-    {
+        (bool isSettled, bool isSteady, bool isBalanced, bool[] doubtful) = trust;
+        Outlier[] outliers = FindOutliers(spikes);
         var variables = new VariableResult[_model.Variables.Count];
         (bool hasAllMeters, bool hasAllValues) = (true, true);
         for (int j = 0; j < variables.Length; j++)
@@ -75,7 +59,10 @@ internal sealed class ResultBuilder
                 : isSettled ? Quality.Good
                 : Quality.Uncertain;
             variables[j] = new VariableResult(
-                Assessment.Values[j], Assessment.Sigmas[j], Measured(j), Reading(j), Assessment.Z[j], kind, quality);
+                Assessment.Values[j], Assessment.Sigmas[j], Measured(j), Reading(j), Assessment.Z[j], kind, quality)
+            {
+                Spikes = spikes.IsEmpty ? 0 : spikes[j],
+            };
 
             // Only the loss of a meter can take a value away, and then that meter's own value goes too.
             hasAllMeters &= !lacksMeter;
@@ -85,7 +72,7 @@ internal sealed class ResultBuilder
         var balances = new BalanceResult[_model.Balances.Count];
         for (int i = 0; i < balances.Length; i++)
         {
-            balances[i] = Assessment.TestBalance(i, _horizon.Evidence);
+            balances[i] = Assessment.TestBalance(_model.Equations, i, _horizon.Evidence);
         }
 
         return new CycleResult
@@ -94,18 +81,36 @@ internal sealed class ResultBuilder
             Time = time,
             Cycle = cycle,
             Status = !isSettled ? UnitStatus.WarmingUp
-                : hasAllMeters && isBalanced ? UnitStatus.Ok
+                : hasAllMeters && isBalanced && !trust.HasLeak ? UnitStatus.Ok
                 : UnitStatus.Degraded,
             Steady = isSteady,
             Usable = isSettled && isSteady && isBalanced && hasAllValues,
             Global = Assessment.Global,
             Variables = variables,
             Balances = balances,
-            Outliers = [.. _outliers.Find(_horizon.Evidence, Assessment.Values).Select(
-                at => new Outlier(
-                    at.Variable, _horizon.Times[at.Row], _horizon.Evidence.Samples[at.Row, at.Variable]))],
+            Outliers = outliers,
             Eliminated = Reconciler.Eliminated,
         };
+    }
+
+    /// <summary>A spike is counted once, when it is old enough not to be the start of a move.</summary>
+    private Outlier[] FindOutliers(Span<int> spikes)
+    {
+        Evidence evidence = _horizon.Evidence;
+        IReadOnlyList<(int Variable, int Row)> found = _outliers.Find(evidence, Assessment.Values);
+        int counted = evidence.RowAged(Math.Min(evidence.Samples.Depth - 1, 3));
+        var outliers = new Outlier[found.Count];
+        for (int k = 0; k < outliers.Length; k++)
+        {
+            (int j, int row) = found[k];
+            outliers[k] = new Outlier(j, _horizon.Times[row], evidence.Samples[row, j]);
+            if (row == counted && !spikes.IsEmpty && spikes[j] < int.MaxValue)
+            {
+                spikes[j]++;
+            }
+        }
+
+        return outliers;
     }
 
     private double Reading(int j) => _horizon.Latest[j].HasValue ? _horizon.Latest[j].Value : double.NaN;

@@ -1,4 +1,5 @@
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Results;
 using Recond.Models;
@@ -6,31 +7,32 @@ using Recond.Models;
 namespace Recond.Estimation.Cycles;
 
 /// <summary>
-/// One unit's whole pipeline: horizon, locate, reconcile, test, alarms. It has no clock, no I/O and no threads, so
-/// the same snapshots give the same results whether they come from a plant or from a file.
+/// One unit's whole pipeline: horizon, locate, reconcile, test, diagnose, alarms. It has no clock, no I/O and no
+/// threads, so the same snapshots give the same results whether they come from a plant or from a file.
 /// </summary>
 public sealed class Unit
 {
     private readonly Horizon _horizon;
-    private readonly ResultBuilder _builder;
-    private readonly Parts _parts;
-    private readonly AlarmBoard _board = new();
+    private readonly AlarmBoard _board;
+    private readonly Faults _faults;
     private readonly MissingWatch _missing;
-    private readonly ImbalanceWatch _imbalance;
+    private readonly FrozenWatch _frozen;
     private readonly SolverWatch _solver;
-    private readonly bool[] _doubtful;
+    private readonly SteadyEstimator _estimator;
     private long _cycle;
+    private long _savedFaults;
 
-    public Unit(UnitModel model)
+    /// <param name="state">What an earlier run saved.</param>
+    public Unit(UnitModel model, UnitState? state = null)
     {
-        Model = model;
-        _horizon = new Horizon(model, model.Horizon);
-        _builder = new ResultBuilder(model, _horizon);
-        _parts = new Parts(model);
+        state ??= new UnitState();
+        (Model, _horizon, _board) = (model, new Horizon(model, model.Horizon), new AlarmBoard(model.Alarms));
+        _board.Restore(state.Alarms, state.Shelves);
+        _faults = new Faults(model, _board, state);
         _missing = new MissingWatch(model, _board);
-        _imbalance = new ImbalanceWatch(_builder.Reconciler, _board);
+        _frozen = new FrozenWatch(model, _faults);
         _solver = new SolverWatch(_board);
-        _doubtful = new bool[model.Variables.Count];
+        _estimator = new SteadyEstimator(model, _horizon, _faults, _frozen, _board);
     }
 
     public UnitModel Model { get; }
@@ -41,36 +43,51 @@ public sealed class Unit
         _cycle++;
         _horizon.Push(snapshot);
         _board.Begin(snapshot.Time);
-        _missing.Observe(_horizon);
+        _missing.Observe(_horizon, _faults.OutOfService);
+        _frozen.Observe(_horizon, snapshot.Time);
+        _faults.LeaveOut(_horizon.Evidence.InUse);
         CycleResult result = _horizon.Evidence.InUse.Contains(true)
-            ? Reconcile(snapshot.Time, deadline)
+            ? _estimator.Step(snapshot.Time, _cycle, _solver, deadline)
             : Unheard(snapshot.Time);
-        return result with { Alarms = _board.Standing, Events = _board.TakeEvents() };
+
+        _board.Settle(Model.Cycle);
+        IReadOnlyList<AlarmEvent> events = _board.TakeEvents();
+        return result with
+        {
+            Alarms = _board.Standing,
+            Events = events,
+            OutOfService = _faults.OutOfServiceNames,
+            State = events.Count > 0 || _savedFaults != _faults.Version ? Save() : null,
+        };
+    }
+
+    /// <summary>Carries out an action between two cycles. Values and cleared alarms follow with the next.</summary>
+    public ActionOutcome Apply(OperatorAction action, DateTimeOffset time)
+    {
+        _board.Begin(time);
+        string? refusal = action.Kind is ActionKind.OutOfService or ActionKind.InService
+            ? _faults.SetService(action.Target, action.Kind == ActionKind.InService)
+            : _board.Apply(action);
+        return new ActionOutcome(refusal, _board.TakeEvents(), Save());
+    }
+
+    public UnitState Save()
+    {
+        _savedFaults = _faults.Version;
+        return new UnitState
+        {
+            Alarms = _board.Standing,
+            Shelves = _board.Shelves.ToDictionary(),
+            OutOfService = _faults.OutOfServiceNames,
+            Faults = _faults.Save(),
+        };
     }
 
     private CycleResult Unheard(DateTimeOffset time)
     {
-        CycleResult result = _builder.Failed(time, _cycle, "no meter has a good reading");
-        return _horizon.Age == 0 && _board.Standing.Count == 0
+        CycleResult result = CycleResult.Failed(Model, time, _cycle, "no meter has a good reading", _horizon.Latest);
+        return _horizon.Age == 0 && !_missing.IsRaised
             ? result with { Status = UnitStatus.WarmingUp, Failure = null }
             : result;
-    }
-
-    private CycleResult Reconcile(DateTimeOffset time, CancellationToken deadline)
-    {
-        bool isSolved = _builder.Reconcile(deadline);
-        _solver.Observe(_builder.Reconciler.Failure);
-        if (!isSolved)
-        {
-            return _builder.Failed(time, _cycle, _builder.Reconciler.Failure!.Reason);
-        }
-
-        Array.Clear(_doubtful);
-        bool isSettled = _horizon.Age >= Model.Horizon;
-        bool isSteady = SteadyState.Check(_horizon.Evidence, _doubtful);
-        bool isBalanced =
-            _imbalance.Observe(_horizon.Evidence, _builder.Assessment.Global, isSettled, _doubtful, deadline);
-        _parts.Extend(_doubtful);
-        return _builder.Solved(time, _cycle, isSettled, isSteady, isBalanced, _doubtful);
     }
 }

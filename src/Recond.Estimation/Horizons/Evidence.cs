@@ -20,6 +20,7 @@ public sealed class Evidence
     {
         Samples = new SampleGrid(model.Equations.Unknowns, depth);
         InUse = new bool[Samples.Tags];
+        Excess = [.. InUse.Select(_ => 1.0)];
         _medians = new Medians(depth);
         _spreads = new MeterSpreads(model, Samples.Width);
         (_locations, _counts, _inliers) =
@@ -47,6 +48,13 @@ public sealed class Evidence
 
     /// <summary>How far a tag's samples scatter about their own location.</summary>
     public ReadOnlySpan<double> Scatters => _spreads.Scatters;
+
+    /// <summary>How many times its sigma each tag has shown itself to need. Only alarms allow for it.</summary>
+    internal double[] Excess { get; }
+
+    internal ReadOnlySpan<double> NoiseVariances => _spreads.NoiseVariances;
+
+    internal ReadOnlySpan<double> OffsetVariances => _spreads.OffsetVariances;
 
     /// <summary>The row of the samples that are so many cycles older than the newest.</summary>
     public int RowAged(int age) => NewestRow >= age ? NewestRow - age : NewestRow - age + Samples.Depth;
@@ -84,8 +92,9 @@ public sealed class Evidence
         ReadOnlySpan<double> offsets = _spreads.OffsetVariances;
         for (int j = 0; j < variances.Length; j++)
         {
-            double offset = weighting == Weighting.Lasting && offsets[j] == 0 ? noises[j] : offsets[j];
-            variances[j] = meters[j] ? (noises[j] / double.MaxNative(counts[j], 1)) + offset : 0;
+            double noise = weighting == Weighting.Lasting ? noises[j] * Excess[j] * Excess[j] : noises[j];
+            double offset = weighting == Weighting.Lasting && offsets[j] == 0 ? noise : offsets[j];
+            variances[j] = meters[j] ? (noise / double.MaxNative(counts[j], 1)) + offset : 0;
         }
 
         covariance.TakeDeviationsFromVariances();

@@ -61,4 +61,20 @@ internal sealed class Horizon
 
         Age += heard ? 1 : 0;
     }
+
+    /// <summary>Drops a tag's samples but for those of the newest cycles. A value that is held stays.</summary>
+    public void Forget(int meter, int newest)
+    {
+        for (int age = newest; age < Times.Length; age++)
+        {
+            ref double sample = ref Evidence.Samples[Evidence.RowAged(age), meter];
+            _counts[meter] -= double.IsNaN(sample) ? 0 : 1;
+            sample = double.NaN;
+        }
+
+        if (_counts[meter] == 0 && Latest[meter].HasValue)
+        {
+            (Evidence.Samples[Evidence.NewestRow, meter], _counts[meter]) = (Latest[meter].Value, 1);
+        }
+    }
 }

@@ -81,9 +81,9 @@ public sealed class Assessment
     }
 
     /// <summary>The nodal test of a balance, at the tags' locations.</summary>
-    public BalanceResult TestBalance(int balance, Evidence evidence)
+    public BalanceResult TestBalance(EquationSystem equations, int balance, Evidence evidence)
     {
-        ReadOnlySpan<int> variables = _model.Equations.ColumnsOf(balance);
+        ReadOnlySpan<int> variables = equations.ColumnsOf(balance);
         foreach (int j in variables)
         {
             if (!_at.System.Measured[j])
@@ -92,7 +92,7 @@ public sealed class Assessment
             }
         }
 
-        double imbalance = _model.Equations.Evaluate(balance, evidence.Locations, _gradient, _scratch);
+        double imbalance = equations.Evaluate(balance, evidence.Locations, _gradient, _scratch);
         return new BalanceResult(
             imbalance, Math.Abs(imbalance) / Math.Sqrt(_test.Covariance.VarianceOf(variables, _gradient)));
     }

@@ -1,4 +1,5 @@
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
 using Recond.Estimation.Reconciling;
 using Recond.Models;
 
@@ -43,4 +44,30 @@ public sealed record CycleResult
 
     /// <summary>Why the status is <see cref="UnitStatus.Failed"/>, as a clause.</summary>
     public string? Failure { get; init; }
+
+    /// <summary>The meters that operators have taken out.</summary>
+    public IReadOnlyList<string> OutOfService { get; init; } = [];
+
+    /// <summary>What to store with the events, for a restart; null if it is as it was.</summary>
+    public UnitState? State { get; init; }
+
+    /// <summary>The result of a cycle that has no solution. It holds no value at all, so none can be old.</summary>
+    /// <param name="latest">The readings, if there are any.</param>
+    public static CycleResult Failed(
+        UnitModel model, DateTimeOffset time, long cycle, string reason, IReadOnlyList<Sample>? latest = null) => new()
+        {
+            Model = model,
+            Time = time,
+            Cycle = cycle,
+            Status = UnitStatus.Failed,
+            Steady = false,
+            Usable = false,
+            Global = GlobalTest.None,
+            Variables = [.. model.Variables.Select((_, j) => latest?[j].HasValue == true
+                ? VariableResult.None with { Reading = latest[j].Value }
+                : VariableResult.None)],
+            Balances = [.. model.Balances.Select(_ => new BalanceResult(double.NaN, double.NaN))],
+            Outliers = [],
+            Failure = reason,
+        };
 }

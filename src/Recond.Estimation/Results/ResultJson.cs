@@ -47,6 +47,11 @@ public static class ResultJson
             });
         }
 
+        if (result.OutOfService.Count > 0)
+        {
+            json.WriteStrings("out_of_service"u8, result.OutOfService);
+        }
+
         json.WriteObjects("alarms"u8, result.Alarms, alarm => WriteAlarmMembers(json, alarm));
         json.WriteEndObject();
     }
@@ -68,9 +73,19 @@ public static class ResultJson
     {
         json.WriteStartObject();
         json.WriteString("unit"u8, unit);
-        json.WriteString("state"u8, happened.Change == AlarmChange.Cleared ? "cleared" : "active");
+        json.WriteString("state"u8, happened switch
+        {
+            { Change: AlarmChange.Cleared } => "cleared",
+            { Alarm.ShelvedUntil: not null } => "shelved",
+            _ => "active",
+        });
         json.WriteString("change"u8, happened.Change.Word());
         json.WriteString("time"u8, happened.Time.UtcDateTime);
+        if (happened.By is not null)
+        {
+            json.WriteString("by"u8, happened.By);
+        }
+
         WriteAlarmMembers(json, happened.Alarm);
         json.WriteEndObject();
     }
@@ -98,6 +113,11 @@ public static class ResultJson
             json.WriteNumberOrNull("z"u8, variable.Z);
             json.WriteString("class"u8, variable.Class.Word());
             json.WriteString("quality"u8, variable.Quality.Word());
+            if (variable.Spikes > 0)
+            {
+                json.WriteNumber("spikes"u8, variable.Spikes);
+            }
+
             json.WriteEndObject();
         }
 
@@ -126,6 +146,12 @@ public static class ResultJson
         json.WriteNumberOrNull("size"u8, alarm.Size);
         json.WriteString("since"u8, alarm.Since.UtcDateTime);
         json.WriteBoolean("acknowledged"u8, alarm.Acknowledged);
+        json.WriteString("priority"u8, alarm.Priority.Word());
+        if (alarm.ShelvedUntil is { } until)
+        {
+            json.WriteString("shelved_until"u8, until.UtcDateTime);
+        }
+
         json.WriteString("message"u8, alarm.Message);
     }
 }

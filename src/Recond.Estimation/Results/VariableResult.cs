@@ -8,4 +8,11 @@ namespace Recond.Estimation.Results;
 /// <param name="Reading">The meter's newest raw reading.</param>
 /// <param name="Z">The size of the measurement test's statistic.</param>
 public readonly record struct VariableResult(
-    double Value, double Sigma, double Measured, double Reading, double Z, VariableClass Class, Quality Quality);
+    double Value, double Sigma, double Measured, double Reading, double Z, VariableClass Class, Quality Quality)
+{
+    public static VariableResult None =>
+        new(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, VariableClass.Unobservable, Quality.Bad);
+
+    /// <summary>How many of the meter's samples have been outliers since the unit started.</summary>
+    public int Spikes { get; init; }
+}

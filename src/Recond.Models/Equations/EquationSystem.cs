@@ -26,6 +26,18 @@ public sealed class EquationSystem
         ScratchLength = _tapes.Select(tape => tape?.ScratchLength ?? 0).DefaultIfEmpty().Max();
     }
 
+    private EquationSystem(EquationSystem whole, IEnumerable<int> linearRows)
+    {
+        (Unknowns, RowStarts, Columns) = (whole.Unknowns, whole.RowStarts, whole.Columns);
+        (_coefficients, _constants) = ([.. whole._coefficients], [.. whole._constants]);
+        (_tapes, ScratchLength) = (whole._tapes, whole.ScratchLength);
+        foreach (int row in linearRows)
+        {
+            _coefficients.AsSpan(RowStarts[row]..RowStarts[row + 1]).Clear();
+            _constants[row] = 0;
+        }
+    }
+
     public int Count => _tapes.Length;
 
     /// <summary>The length of x.</summary>
@@ -40,6 +52,10 @@ public sealed class EquationSystem
     public int ScratchLength { get; }
 
     public bool IsLinear => ScratchLength == 0;
+
+    /// <summary>The same with some linear rows turned into 0 = 0, so that all keep their numbers.</summary>
+    public EquationSystem Without(IReadOnlyCollection<int> linearRows) =>
+        linearRows.Count == 0 ? this : new EquationSystem(this, linearRows);
 
     public bool IsLinearRow(int row) => _tapes[row] is null;
 

@@ -15,7 +15,7 @@ public sealed class ModelReader
     private static readonly string[] Keys =
     [
         "name", "description", "cycle", "horizon", "method", "outliers", "variables", "nodes", "constants", "functions",
-        "tables", "equations", "constraints", "kpis", "correlations",
+        "tables", "equations", "constraints", "kpis", "correlations", "alarms",
     ];
 
     private readonly Scope _scope = new();
@@ -107,6 +107,7 @@ public sealed class ModelReader
             Horizon = keys["horizon"]?.WholeNumber(1, LongestHorizon) ?? 10,
             Method = keys["method"]?.Choice(methods) ?? methods[0],
             OutlierRule = ReadOutlierRule(keys["outliers"]),
+            Alarms = AlarmPolicyReader.Read(keys["alarms"]),
             Variables = _variables,
             Nodes = nodes,
             Balances = [.. balances.Select(row => row.Name)],

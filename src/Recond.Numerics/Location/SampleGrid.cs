@@ -29,5 +29,5 @@ public sealed class SampleGrid
 
     public Span<double> Row(int row) => _cells.AsSpan(row * Width, Tags);
 
-    internal Vector<double> Load(int row, int firstTag) => new(_cells, (row * Width) + firstTag);
+    public Vector<double> Load(int row, int firstTag) => new(_cells, (row * Width) + firstTag);
 }

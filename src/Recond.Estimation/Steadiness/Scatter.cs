@@ -1,9 +1,9 @@
 using Recond.Estimation.Horizons;
 
-namespace Recond.Estimation.Cycles;
+namespace Recond.Estimation.Steadiness;
 
-/// <summary>Tells whether the plant has moved away from where the horizon says it is.</summary>
-internal static class SteadyState
+/// <summary>Tells from a batch of samples alone whether the plant moved while they were taken.</summary>
+internal static class Scatter
 {
     private const double FarSigmas = 3.5;
 
@@ -14,7 +14,7 @@ internal static class SteadyState
     private const double Crowd = 0.4;
 
     /// <summary>Marks the tags that have moved, and says whether there is none.</summary>
-    public static bool Check(Evidence evidence, Span<bool> moved)
+    public static bool IsSteady(Evidence evidence, Span<bool> moved)
     {
         (int meters, int far, bool any) = (0, 0, false);
         for (int j = 0; j < moved.Length; j++)

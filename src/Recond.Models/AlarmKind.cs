@@ -1,0 +1,28 @@
+namespace Recond.Models;
+
+public enum AlarmKind
+{
+    /// <summary>One or more tags deliver no good reading.</summary>
+    Missing,
+
+    /// <summary>The readings keep contradicting the balances, and no one kind of fault explains it.</summary>
+    Imbalance,
+
+    /// <summary>The solver finds no solution.</summary>
+    Solver,
+
+    /// <summary>A meter reads high or low by a steady amount.</summary>
+    Bias,
+
+    /// <summary>A meter's error grows.</summary>
+    Drift,
+
+    /// <summary>A meter repeats itself while it should be noisy.</summary>
+    Frozen,
+
+    /// <summary>A meter scatters far more than its sigma says.</summary>
+    Noisy,
+
+    /// <summary>More goes into a node than comes out.</summary>
+    Leak,
+}

@@ -1,0 +1,28 @@
+namespace Recond.Models;
+
+public enum AlarmPriority
+{
+    Low,
+    Medium,
+    High,
+}
+
+/// <summary>A model's <c>alarms</c>. The delays come on top of the evidence that each kind of fault needs.</summary>
+public sealed record AlarmPolicy
+{
+    public TimeSpan OnDelay { get; init; }
+
+    public TimeSpan OffDelay { get; init; }
+
+    /// <summary>Those that differ from the defaults.</summary>
+    public IReadOnlyDictionary<AlarmKind, AlarmPriority> Priorities { get; init; } =
+        new Dictionary<AlarmKind, AlarmPriority>();
+
+    /// <summary>By default, high if product is lost or the optimizer is blind.</summary>
+    public AlarmPriority PriorityOf(AlarmKind kind) => Priorities.GetValueOrDefault(kind, kind switch
+    {
+        AlarmKind.Leak or AlarmKind.Solver or AlarmKind.Imbalance => AlarmPriority.High,
+        AlarmKind.Noisy => AlarmPriority.Low,
+        _ => AlarmPriority.Medium,
+    });
+}
