@@ -18,6 +18,12 @@ internal sealed class Conversation(UaConnection connection, ChannelSecurity? sec
     /// <summary>Sequence numbers may wrap only within this distance of their ends.</summary>
     private const uint WrapZone = 1024;
 
+    /// <summary>
+    /// node-opcua answers a Publish request under the token that it came with, seconds later. A quarter of a short
+    /// lifetime does not cover that.
+    /// </summary>
+    private static readonly TimeSpan LeastGrace = TimeSpan.FromSeconds(10);
+
     private readonly AsymmetricEnvelope _opening = new(security);
     private readonly Dictionary<uint, ArrayBufferWriter<byte>> _partial = [];
 
@@ -109,7 +115,9 @@ internal sealed class Conversation(UaConnection connection, ChannelSecurity? sec
     }
 
     /// <summary>An answer may have been under way when its token expired (OPC 10000-4, 5.6.2).</summary>
-    private bool HasLapsed(SecurityToken token) => time.GetElapsedTime(token.Issued) > 1.25 * token.Lifetime;
+    private bool HasLapsed(SecurityToken token) => time.GetElapsedTime(token.Issued) - token.Lifetime is var overdue
+        && overdue > token.Lifetime / 4
+        && overdue > LeastGrace;
 
     private void CheckOrder(uint sequence)
     {
