@@ -102,14 +102,14 @@ public sealed class OpcUaSessionTests(Peer peer) : IClassFixture<Peer>, IAsyncLi
         // In step with the server, so that however slow the machine is, every value is there to be had.
         for (int afterRenewals = 0; afterRenewals < 2; afterRenewals += peer.Count("token 3 issued"))
         {
-            Assert.Equal(1, client.Link.Session);
+            Assert.True(client.Link.Session == 1, client.Log);
             peer.Advance();
             await client.HearsAsync(value => value == peer.Step);
         }
 
         double[] steps = [.. Enumerable.Range(first, peer.Step - first + 1).Select(step => (double)step)];
         Assert.All(client.Values, values => Assert.Equal(steps, values));
-        Assert.Equal(1, client.Link.Session);
+        Assert.True(client.Link.Session == 1, client.Log);
         await peer.Process.WritesAsync("a message of several chunks was sent");
     }
 
