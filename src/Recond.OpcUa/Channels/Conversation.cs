@@ -109,9 +109,22 @@ internal sealed class Conversation(UaConnection connection, ChannelSecurity? sec
         var header = new UaReader(chunk.Body);
         (uint channel, uint id) = (header.UInt32(), header.UInt32());
         SecurityToken? token = chunk.Is("MSG"u8) && channel == _channel ? Array.Find(_tokens, t => t.Id == id) : null;
-        return token is not null && !HasLapsed(token)
-            ? token.Open(chunk)
-            : throw UaException.Insecure("a message has an unknown channel, or an unknown or expired token");
+        if (token is null || HasLapsed(token))
+        {
+            throw UaException.Insecure("a message has an unknown channel, or an unknown or expired token");
+        }
+
+        SecurityToken newest = _tokens[^1];
+        try
+        {
+            // Opening decrypts in place, so a first try gets a copy.
+            return token.Open(token == newest ? chunk : new Chunk(chunk.Bytes.ToArray()));
+        }
+        catch (UaException) when (token != newest)
+        {
+            // Once a request's token has expired, node-opcua answers under its id but with the newest keys.
+            return newest.Open(chunk);
+        }
     }
 
     /// <summary>An answer may have been under way when its token expired (OPC 10000-4, 5.6.2).</summary>

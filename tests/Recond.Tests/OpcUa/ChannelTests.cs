@@ -162,6 +162,23 @@ public sealed class ChannelTests
         Assert.Contains("expired token", (await FailToReadAsync(server, session)).Message);
     }
 
+    [Fact]
+    public async Task The_newest_keys_count_under_an_older_id_but_not_the_reverse()
+    {
+        using var server = new FakeServer(Secure);
+        await using Session session = await server.OpenAsync();
+        FakeLink link = server.Last(Asked.Read).Link;
+        await server.Time.BegunAsync(0.75 * FakeServer.TokenLifetime, server.Token);
+        await server.Time.PassAsync(0.75 * FakeServer.TokenLifetime, server.Token);
+        await server.Time.BegunAsync(0.75 * FakeServer.TokenLifetime, server.Token);
+
+        (link.SendingToken, link.SealingToken) = (1, 2);
+        Assert.Equal(Nodes.Length, (await ReadAsync(server, session)).Count);
+
+        (link.SendingToken, link.SealingToken) = (2, 1);
+        Assert.Contains("signature is wrong", (await FailToReadAsync(server, session)).Message);
+    }
+
     private static Task<List<DataValue>> ReadAsync(FakeServer server, Session session) =>
         session.ReadAsync(Nodes, AttributeId.Value, server.Token);
 

@@ -28,6 +28,9 @@ internal sealed class FakeLink(FakeServer server, Socket socket)
     /// <summary>The token that answers go out under. It stays the first until a test moves it on.</summary>
     public int SendingToken { get; set; } = 1;
 
+    /// <summary>The token whose keys are used, if not that one's.</summary>
+    public int? SealingToken { get; set; }
+
     public int ReceivedToken { get; private set; }
 
     public TaskCompletionSource Ended { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -171,7 +174,7 @@ internal sealed class FakeLink(FakeServer server, Socket socket)
             return Frame(type, Wire.Of(ChannelId, SendingToken, content));
         }
 
-        Suite.Keys keys = _keys[SendingToken - 1].Server;
+        Suite.Keys keys = _keys[(SealingToken ?? SendingToken) - 1].Server;
         byte[] chunk = Frame(
             type, Wire.Of(ChannelId, SendingToken, _encrypts ? Pad(content, 32, 16, false) : content), toCome: 32);
         chunk = [.. chunk, .. HMACSHA256.HashData(keys.Signing, chunk)];
