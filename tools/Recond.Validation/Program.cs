@@ -13,6 +13,10 @@ var sections = new OrderedDictionary<string, Action<TextWriter>>
     ["ozyurt-pai-fisher"] = OzyurtFigures.PaiFisher.Write,
     ["ozyurt-exchangers"] = OzyurtFigures.Exchangers.Write,
     ["coverage"] = Coverage.Write,
+    ["healthy-steam"] = new AlarmFigures("steam").WriteHealthy,
+    ["faults-steam"] = new AlarmFigures("steam").WriteFaults,
+    ["healthy-exchangers"] = new AlarmFigures("exchangers").WriteHealthy,
+    ["faults-exchangers"] = new AlarmFigures("exchangers").WriteFaults,
 };
 
 var page = new Page(Repository.PathTo("docs", "validation.md"));

@@ -57,6 +57,18 @@ public sealed class EquationSystem
     public EquationSystem Without(IReadOnlyCollection<int> linearRows) =>
         linearRows.Count == 0 ? this : new EquationSystem(this, linearRows);
 
+    /// <summary>The same with an amount taken off some linear rows, as a node that loses that much has.</summary>
+    public EquationSystem Less(IEnumerable<(int Row, double Amount)> losses)
+    {
+        var system = new EquationSystem(this, linearRows: []);
+        foreach ((int row, double amount) in losses)
+        {
+            system._constants[row] -= amount;
+        }
+
+        return system;
+    }
+
     public bool IsLinearRow(int row) => _tapes[row] is null;
 
     public ReadOnlySpan<int> ColumnsOf(int row) => Columns.AsSpan(RowStarts[row]..RowStarts[row + 1]);

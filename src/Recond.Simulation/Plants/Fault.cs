@@ -5,4 +5,5 @@ namespace Recond.Simulation.Plants;
 /// <param name="Size">What it means depends on the <see cref="FaultKind"/>.</param>
 /// <param name="First">The first cycle that has the fault, counting from 1.</param>
 /// <param name="Last">The last cycle that has it.</param>
-public sealed record Fault(FaultKind Kind, int Variable, double Size = 0, long First = 1, long Last = long.MaxValue);
+public sealed record Fault(FaultKind Kind, int Variable, double Size = 0, long First = 1, long Last = long.MaxValue)
+    : IUpset;

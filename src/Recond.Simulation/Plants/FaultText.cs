@@ -11,6 +11,8 @@ public static partial class FaultText
 {
     public const string Form = "KIND:VARIABLE[=SIZE][@FIRST[-LAST]]";
 
+    internal const string OutOfOrder = "the cycles are out of order; they count from 1, and the first comes first";
+
     private static readonly Dictionary<string, FaultKind> Kinds =
         Enum.GetValues<FaultKind>().ToDictionary(kind => kind.Word(), StringComparer.OrdinalIgnoreCase);
 
@@ -59,7 +61,7 @@ public static partial class FaultText
         (long first, long last) = (Cycle(match.Groups["first"]) ?? 1, Cycle(match.Groups["last"]) ?? long.MaxValue);
         return first >= 1 && last >= first
             ? new Fault(kind, variable, size, first, last)
-            : Refuse("the cycles are out of order; they count from 1, and the first comes first");
+            : Refuse(OutOfOrder);
 
         Fault? Refuse(string message)
         {
@@ -68,7 +70,7 @@ public static partial class FaultText
         }
     }
 
-    private static long? Cycle(Group digits) =>
+    internal static long? Cycle(Group digits) =>
         digits.Success ? long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
 
     [GeneratedRegex(

@@ -3,4 +3,8 @@ namespace Recond.Simulation.Plants;
 /// <summary>One cycle of a simulated plant. Both lists are in the order of the model's variables.</summary>
 /// <param name="Number">Counts from 1.</param>
 /// <param name="Readings">NaN where there is no meter, or it gives nothing.</param>
-public sealed record PlantCycle(long Number, IReadOnlyList<double> Readings, IReadOnlyList<double> Truth);
+public sealed record PlantCycle(long Number, IReadOnlyList<double> Readings, IReadOnlyList<double> Truth)
+{
+    /// <summary>As a share of the design load.</summary>
+    public double Load { get; init; } = 1;
+}

@@ -1,6 +1,6 @@
 namespace Recond.Simulation.Plants;
 
-/// <summary>How the healthy meters of a simulated plant err. By default they do just as the model says.</summary>
+/// <summary>How a healthy simulated plant moves and its meters err. By default it is just as the model says.</summary>
 public sealed record PlantOptions
 {
     public int Seed { get; init; } = 1;
@@ -16,4 +16,10 @@ public sealed record PlantOptions
 
     /// <summary>K: a spike is this many sigmas, up or down, on top of the noise.</summary>
     public double SpikeSize { get; init; } = 10;
+
+    /// <summary>The load steps and ramps at random within this share of its level, up and down.</summary>
+    public double LoadSwing { get; init; }
+
+    /// <summary>The mean number of cycles from one random change of load to the next.</summary>
+    public int LoadInterval { get; init; } = 300;
 }

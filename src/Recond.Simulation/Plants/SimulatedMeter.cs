@@ -9,7 +9,6 @@ internal sealed class SimulatedMeter
     private readonly Variable _variable;
     private readonly PlantOptions _options;
     private readonly Random _random;
-    private readonly List<Fault> _faults = [];
 
     // In standard deviations: of the accuracy, of the noise, and of the noise.
     private readonly double _calibration;
@@ -26,9 +25,8 @@ internal sealed class SimulatedMeter
         _noise = Normal.Sample(random, 0, 1);
     }
 
-    public void Add(Fault fault) => _faults.Add(fault);
-
-    public double Read(double truth, long cycle)
+    /// <param name="faults">Its own, which have not ended.</param>
+    public double Read(double truth, long cycle, IEnumerable<Fault> faults)
     {
         // The same numbers are drawn whatever the faults, so runs with and without one differ by that fault alone.
         double rho = _options.Correlation;
@@ -39,9 +37,9 @@ internal sealed class SimulatedMeter
             : 0;
 
         (double shift, double gain, bool isFrozen, bool isMissing) = (0, 1, false, false);
-        foreach (Fault fault in _faults)
+        foreach (Fault fault in faults)
         {
-            if (fault.First <= cycle && cycle <= fault.Last)
+            if (fault.First <= cycle)
             {
                 shift += fault.Kind == FaultKind.Bias ? fault.Size : 0;
                 shift += fault.Kind == FaultKind.Drift ? fault.Size * (cycle - fault.First + 1) : 0;
@@ -51,7 +49,6 @@ internal sealed class SimulatedMeter
             }
         }
 
-        _faults.RemoveAll(fault => fault.Last <= cycle);
         if (!isFrozen || double.IsNaN(_lastReading))
         {
             double level = Math.Max(Math.Abs(truth), Variable.Turndown * _variable.UsualLevel);

@@ -5,47 +5,114 @@ using Recond.Models.Files;
 namespace Recond.Simulation.Plants;
 
 /// <summary>
-/// A plant at its model's design point, read by meters that err and fail. The same model, options and faults give
-/// the same readings. Faults may be added from any thread while it runs.
+/// A plant that moves about its model's design point and may leak, read by meters that err and fail. The same model,
+/// options and upsets give the same readings. Upsets may be added and removed from any thread while it runs.
 /// </summary>
 public sealed class SimulatedPlant
 {
     private readonly Lock _gate = new();
-    private readonly double[] _truth;
+    private readonly OperatingPoints _points;
     private readonly SimulatedMeter?[] _meters;
+    private readonly RandomLoad _wander;
+
+    /// <summary>In the order of their first cycles.</summary>
+    private readonly List<IUpset> _upsets = [];
+    private (double Load, Leak[] Leaks, IReadOnlyList<double> Truth) _state;
     private long _cycle;
 
     /// <exception cref="BadInputException">The model's nominal values do not give a design point.</exception>
     public SimulatedPlant(UnitModel model, PlantOptions options)
     {
         var random = new Random(options.Seed);
-        Model = model;
-        _truth = DesignPoint.Of(model);
+        (Model, _points) = (model, new OperatingPoints(model));
+        _state = (1, [], TruthAt(1, []));
         _meters = [.. model.Variables.Select(v => v.IsMeasured ? new SimulatedMeter(v, options, random) : null)];
+        _wander = new RandomLoad(options, new Random(~options.Seed ^ 0x5bd1e995));
     }
 
     public UnitModel Model { get; }
 
-    public void Add(Fault fault)
+    /// <summary>The <see cref="IUpset.First"/> of an upset that is to begin now.</summary>
+    public long NextCycle => Interlocked.Read(ref _cycle) + 1;
+
+    /// <summary>The faults and leaks that have not ended, and all changes of load.</summary>
+    public IReadOnlyList<IUpset> Upsets
     {
-        lock (_gate)
+        get
         {
-            (_meters[fault.Variable] ?? throw new ArgumentException("It has no meter.", nameof(fault))).Add(fault);
+            lock (_gate)
+            {
+                return [.. _upsets];
+            }
         }
     }
 
+    /// <exception cref="BadInputException">The model has no state with this leak or load.</exception>
+    public void Add(IUpset upset)
+    {
+        lock (_gate)
+        {
+            // Tried now, so that the caller hears of it and not the thread that runs the plant.
+            _ = upset switch
+            {
+                Fault fault when _meters[fault.Variable] is null =>
+                    throw new ArgumentException("It has no meter.", nameof(upset)),
+                Leak leak => TruthAt(_state.Load, [.. LeaksAt(Math.Max(leak.First, NextCycle)), leak]),
+                LoadChange change => TruthAt(change.Load, LeaksAt(Math.Max(change.First, NextCycle))),
+                _ => null,
+            };
+            _upsets.Insert(_upsets.FindLastIndex(other => other.First <= upset.First) + 1, upset);
+        }
+    }
+
+    /// <summary>From the next cycle on the plant is as if it had never been added. False if it is not there.</summary>
+    public bool Remove(IUpset upset)
+    {
+        lock (_gate)
+        {
+            return _upsets.Remove(upset);
+        }
+    }
+
+    /// <exception cref="BadInputException">The model has no state with this cycle's load and leaks.</exception>
     public PlantCycle Step()
     {
         lock (_gate)
         {
-            _cycle++;
-            double[] readings = new double[_truth.Length];
-            for (int i = 0; i < readings.Length; i++)
+            long cycle = Interlocked.Increment(ref _cycle);
+            _upsets.RemoveAll(upset => ((upset as Fault)?.Last ?? (upset as Leak)?.Last) < cycle);
+            (double load, Leak[] leaks) = (ScheduledLoad(cycle) * _wander.At(cycle), LeaksAt(cycle));
+            if (load != _state.Load || !leaks.SequenceEqual(_state.Leaks))
             {
-                readings[i] = _meters[i]?.Read(_truth[i], _cycle) ?? double.NaN;
+                _state = (load, leaks, TruthAt(load, leaks));
             }
 
-            return new PlantCycle(_cycle, readings, _truth);
+            ILookup<int, Fault> faults = _upsets.OfType<Fault>().ToLookup(fault => fault.Variable);
+            double[] readings = new double[_meters.Length];
+            for (int i = 0; i < readings.Length; i++)
+            {
+                readings[i] = _meters[i]?.Read(_state.Truth[i], cycle, faults[i]) ?? double.NaN;
+            }
+
+            return new PlantCycle(cycle, readings, _state.Truth) { Load = load };
         }
+    }
+
+    private Leak[] LeaksAt(long cycle) =>
+        [.. _upsets.OfType<Leak>().Where(leak => leak.First <= cycle && cycle <= leak.Last)];
+
+    private IReadOnlyList<double> TruthAt(double load, Leak[] leaks) =>
+        _points.At(load, Array.ConvertAll(leaks, leak => (leak.Node, leak.Share)));
+
+    /// <summary>Each change takes over from where the one before had got to.</summary>
+    private double ScheduledLoad(long cycle)
+    {
+        (LoadChange? current, double before) = (null, 1);
+        foreach (LoadChange change in _upsets.OfType<LoadChange>().Where(change => change.First <= cycle))
+        {
+            (current, before) = (change, current?.At(change.First - 1, before) ?? 1);
+        }
+
+        return current?.At(cycle, before) ?? 1;
     }
 }

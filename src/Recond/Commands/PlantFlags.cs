@@ -5,7 +5,7 @@ using Recond.Simulation.Plants;
 
 namespace Recond.Commands;
 
-/// <summary>The options that say how a simulated plant's meters err and fail.</summary>
+/// <summary>The options that say how a simulated plant moves and leaks, and how its meters err and fail.</summary>
 internal sealed class PlantFlags
 {
     private static readonly PlantOptions Defaults = new();
@@ -44,7 +44,32 @@ internal sealed class PlantFlags
         Description = "Give each meter a fixed offset of up to this many sigmas.",
     };
 
-    public IEnumerable<Option> Options => [_seed, _faults, _spikes, _spikeSize, _correlation, _offsets];
+    private readonly Option<string[]> _leaks = new("--leak")
+    {
+        HelpName = "leak",
+        Description = $"{ProcessText.LeakForm}, such as N5=10@100: the node loses that share of its inflow; "
+            + "may be repeated.",
+    };
+
+    private readonly Option<string[]> _loads = new("--load")
+    {
+        HelpName = "load",
+        Description = $"{ProcessText.LoadForm}, such as 80@100 for a step or 120@200-260 for a ramp; may be repeated.",
+    };
+
+    private readonly Option<double> _swing = new("--load-swing")
+    {
+        Description = "Let the load step and ramp at random within this share, such as 0.2 for 80 to 120 %.",
+    };
+
+    private readonly Option<int> _interval = new("--load-interval")
+    {
+        Description = "The mean number of cycles between those changes.",
+        DefaultValueFactory = _ => Defaults.LoadInterval,
+    };
+
+    public IEnumerable<Option> Options =>
+        [_seed, _faults, _leaks, _loads, _swing, _interval, _spikes, _spikeSize, _correlation, _offsets];
 
     /// <exception cref="BadInputException">There are problems, whether found here or before.</exception>
     public SimulatedPlant Build(ParseResult parsed, UnitModel model, Problems problems)
@@ -56,18 +81,32 @@ internal sealed class PlantFlags
             SpikeSize = Within(_spikeSize, 1_000_000),
             Correlation = Within(_correlation, 0.999),
             LargestOffset = Within(_offsets, 1000),
+            LoadSwing = Within(_swing, 1),
+            LoadInterval = parsed.GetValue(_interval),
         };
-        Fault?[] faults = [.. (parsed.GetValue(_faults) ?? [])
-            .Select(text => FaultText.Parse(text, model, new Place($"{_faults.Name} {text}"), problems))];
+        if (options.LoadInterval < 1)
+        {
+            problems.Add(new Place(_interval.Name), $"{options.LoadInterval} is out of range; give 1 or more cycles");
+        }
+
+        IUpset?[] upsets =
+        [
+            .. Each(_faults, (text, place) => FaultText.Parse(text, model, place, problems)),
+            .. Each(_leaks, (text, place) => ProcessText.ParseLeak(text, model, place, problems)),
+            .. Each(_loads, (text, place) => ProcessText.ParseLoad(text, place, problems)),
+        ];
         problems.ThrowIfAny();
 
         var plant = new SimulatedPlant(model, options);
-        foreach (Fault fault in faults.OfType<Fault>())
+        foreach (IUpset upset in upsets.OfType<IUpset>())
         {
-            plant.Add(fault);
+            plant.Add(upset);
         }
 
         return plant;
+
+        IEnumerable<IUpset?> Each(Option<string[]> option, Func<string, Place, IUpset?> parse) =>
+            (parsed.GetValue(option) ?? []).Select(text => parse(text, new Place($"{option.Name} {text}")));
 
         double Within(Option<double> option, double most)
         {

@@ -26,6 +26,15 @@ public sealed class SimulateCommandTests : IDisposable
             File.ReadAllLines(_folder.PathTo("truth.csv")));
     }
 
+    [Fact]
+    public async Task The_truth_follows_a_ramp_of_the_load()
+    {
+        Assert.Equal(0, await RunAsync("--cycles", "4", "--load", "50@2-3", "--truth", _folder.PathTo("truth.csv")));
+        Assert.Equal(
+            ["100", "75", "50", "50"],
+            File.ReadLines(_folder.PathTo("truth.csv")).Skip(1).Select(line => line.Split(',')[1]));
+    }
+
     [Theory]
     [InlineData("--fault", "feed", "this is not a fault")]
     [InlineData("--fault", "bais:feed", "did you mean 'bias'?")]
@@ -34,6 +43,11 @@ public sealed class SimulateCommandTests : IDisposable
     [InlineData("--fault", "bias:feed=1,5", "not a size")]
     [InlineData("--fault", "frozen:feed=3", "has no size")]
     [InlineData("--fault", "bias:feed@9-3", "out of order")]
+    [InlineData("--leak", "=5", "this is not a leak")]
+    [InlineData("--leak", "nowhere", "unknown node")]
+    [InlineData("--load", "80@9-3", "out of order")]
+    [InlineData("--load", "-5@9", "not a percentage")]
+    [InlineData("--load-interval", "0", "out of range")]
     [InlineData("--spikes", "2", "out of range")]
     [InlineData("--correlation", "NaN", "out of range")]
     [InlineData("--cycles", "0", "out of range")]

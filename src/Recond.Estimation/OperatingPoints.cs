@@ -1,0 +1,99 @@
+using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Methods;
+using Recond.Estimation.Reconciling;
+using Recond.Models;
+using Recond.Models.Equations;
+using Recond.Models.Files;
+
+namespace Recond.Estimation;
+
+/// <summary>
+/// The true states of a plant away from its <see cref="DesignPoint"/>. The nodes' streams follow the load (in a
+/// model without nodes, all that is measured), and the rest moves only as far as the equations make it. A loss is
+/// drawn from all paths to its node, upstream and downstream, in proportion to what they carry.
+/// </summary>
+public sealed class OperatingPoints
+{
+    private readonly UnitModel _model;
+    private readonly double[] _design;
+    private readonly HashSet<int> _flows;
+    private readonly Lazy<UnitModel> _yielding;
+    private Reconciler? _tight;
+
+    /// <exception cref="BadInputException">The model's nominal values do not give a design point.</exception>
+    public OperatingPoints(UnitModel model)
+    {
+        (_model, _design) = (model, DesignPoint.Of(model));
+        _flows = model.Nodes.Count > 0
+            ? [.. model.Nodes.SelectMany(node => node.In.Concat(node.Out))]
+            : [.. Enumerable.Range(0, _design.Length).Where(j => model.Variables[j].IsMeasured)];
+        _yielding = new Lazy<UnitModel>(Yielding);
+    }
+
+    /// <param name="load">As a share of the design load.</param>
+    /// <param name="leaks">The share of its design inflow, at that load, that each of some nodes loses.</param>
+    /// <exception cref="BadInputException">The model has no such state.</exception>
+    public IReadOnlyList<double> At(double load, IReadOnlyList<(int Node, double Share)> leaks)
+    {
+        if (load == 1 && leaks.Count == 0)
+        {
+            return _design;
+        }
+
+        UnitModel model = _yielding.Value;
+        Reconciler reconciler = leaks.Count == 0
+            ? _tight ??= new Reconciler(model, Method.LeastSquares)
+            : new Reconciler(
+                model with { Equations = model.Equations.Less(leaks.Select(leak => Loss(leak, load))) },
+                Method.LeastSquares);
+        Evidence targets = DesignPoint.ReadingsOf(model, j => _flows.Contains(j) ? load * _design[j] : _design[j]);
+        if (!reconciler.Reconcile(targets))
+        {
+            throw new BadInputException(
+                _model.Place,
+                $"there is no state at {Prose.Number(100 * load, 3)} % load{(leaks.Count > 0 ? " with a leak" : "")}: "
+                + $"{reconciler.Failure!.Reason}; ask for less");
+        }
+
+        var assessment = new Assessment(reconciler);
+        assessment.Assess(targets);
+        return assessment.Values.ToArray();
+    }
+
+    private (int Row, double Amount) Loss((int Node, double Share) leak, double load)
+    {
+        (Node node, EquationSystem equations) = (_model.Nodes[leak.Node], _yielding.Value.Equations);
+        double inflow = node.In.Sum(j => _design[j]);
+        double[] gradient = new double[equations.ColumnsOf(leak.Node).Length];
+        equations.Evaluate(leak.Node, _design, gradient, []);
+        string? problem =
+            double.IsNaN(inflow) ? "the meters do not give its inflow; choose another node"
+            : Array.TrueForAll(gradient, term => term == 0) ? "its balance is a sum of others; choose one of those"
+            : null;
+        return problem is null
+            ? (leak.Node, leak.Share * load * inflow)
+            : throw new BadInputException(_model.Row(leak.Node).Place, $"'{node.Name}' cannot leak: {problem}");
+    }
+
+    /// <summary>The model in which each variable's sigma says how readily it gives way.</summary>
+    private UnitModel Yielding()
+    {
+        double largest = _flows.Select(j => Math.Abs(_design[j])).Where(flow => flow > 0).DefaultIfEmpty(1).Max();
+        double Give(Variable variable, int j)
+        {
+            double level = _design[j] != 0 ? Math.Abs(_design[j]) : 1;
+            return _flows.Contains(j) ? 0.01 * Math.Sqrt(largest * Math.Max(Math.Abs(_design[j]), 1e-9 * largest))
+                : variable.IsMeasured ? 30 * (variable.Noise.At(level) + variable.Offset.At(level))
+                : 100 * level;
+        }
+
+        return IndependentBalances.Of(_model) with
+        {
+            Correlations = [],
+            Variables = [.. _model.Variables.Select((variable, j) => j < _model.FirstKpi && !double.IsNaN(_design[j])
+                ? variable with { Noise = new Spread(Give(variable, j), IsRelative: false), Offset = default }
+                : variable)],
+        };
+    }
+}

@@ -1,0 +1,8 @@
+namespace Recond.Simulation.Plants;
+
+/// <summary>A <see cref="Fault"/>, a <see cref="Leak"/> or a <see cref="LoadChange"/>.</summary>
+public interface IUpset
+{
+    /// <summary>The first cycle that has it, counting from 1.</summary>
+    long First { get; }
+}
