@@ -45,7 +45,13 @@ internal sealed class SteadyEstimator
         Array.Clear(_doubtful);
         bool isSteady = _moves.Observe(_doubtful);
         bool isSolved = _builder.Reconcile(deadline);
-        solver.Observe(_builder.Reconciler.Failure);
+
+        // While the load moves or the unit is down nothing is usable anyway, so a failure then is no alarm.
+        if (isSolved || !(_moves.CyclesSinceLoadChange < _model.Horizon || Shutdown.Holds(_model, _horizon)))
+        {
+            solver.Observe(_builder.Reconciler.Failure);
+        }
+
         if (!isSolved)
         {
             return CycleResult.Failed(_model, time, cycle, _builder.Reconciler.Failure!.Reason, _horizon.Latest);

@@ -138,7 +138,7 @@ internal sealed class Diagnostician
             double inflation = _screen.Inflation(suspect);
             Verdict[] verdicts = _investigator.Run(_test, suspect, inflation, _waited >= Patience, out bool isAmiss);
             _amiss.AddRange(isAmiss ? [suspect] : []);
-            if (verdicts.Length > 0)
+            if (verdicts.Length > 0 && !Array.Exists(verdicts, RestsOnFewReadings))
             {
                 // The test still holds these faults, and would blame them on others.
                 foreach (Verdict verdict in verdicts.Where(verdict => !verdict.Causes.Exists(_faults.IsAccused)))
@@ -155,6 +155,15 @@ internal sealed class Diagnostician
         }
     }
 
+    /// <summary>
+    /// A slow analyser holds a spike, or the load of a while ago, until its next value. It must be wrong three times.
+    /// </summary>
+    private bool RestsOnFewReadings(Verdict verdict) => MostAreLively() && verdict.Causes.Exists(
+        cause => !cause.IsLeak && verdict.Cycles < Math.Min(2.5 * _noise.Interval(cause.Index), Stale));
+
+    private bool MostAreLively() =>
+        2 * _horizon.Meters.ToArray().Count(j => _frozen.RepeatsOf(j) == 0) > _horizon.Meters.Length;
+
     private bool IsLike(int j, int suspect) =>
         Math.Abs(_test.Scores[j]) > 0.02 * Math.Sqrt(_test.ScoreVariances[j] * _test.ScoreVariances[suspect]);
 
@@ -164,7 +173,9 @@ internal sealed class Diagnostician
         _waited = 0;
         if (causes is [{ IsLeak: false, Index: var meter }] && IsStuck(meter, verdict.Cycles))
         {
-            _frozen.Declare(meter);
+            // One that stuck on a spike shows before the others that stuck with it.
+            int[] freezing = [.. _horizon.Meters.ToArray().Where(j => j == meter || _frozen.IsFreezing(j, _horizon))];
+            _frozen.Declare(freezing.Length >= FrozenWatch.Together ? freezing : [meter]);
             return;
         }
 
@@ -195,8 +206,7 @@ internal sealed class Diagnostician
 
     /// <summary>Whether the plant went its way while this meter, unlike most, stood still.</summary>
     private bool IsStuck(int meter, int cycles) => _frozen.IsFreezing(meter, _horizon)
-        || (_frozen.RepeatsOf(meter) >= Math.Min(cycles + History.Delay + 3, _history.Count)
-            && 2 * _horizon.Meters.ToArray().Count(j => _frozen.RepeatsOf(j) == 0) > _horizon.Meters.Length);
+        || (_frozen.RepeatsOf(meter) >= Math.Min(cycles + History.Delay + 3, _history.Count) && MostAreLively());
 
     /// <summary>Of meters that the balances cannot separate, one that would need a negative flow is innocent.</summary>
     private List<Cause> RespectBounds(List<Cause> causes, CancellationToken deadline)

@@ -19,7 +19,7 @@ internal sealed class FrozenWatch(UnitModel model, Faults faults)
     private const int Thawed = 5;
 
     /// <summary>Fewer tags than this freezing at once is chance.</summary>
-    private const int Together = 3;
+    public const int Together = 3;
 
     private readonly Tag[] _tags = [.. model.Variables.Select(_ => new Tag { Last = double.NaN })];
 

@@ -17,9 +17,18 @@ internal sealed class Investigator(History history, Thresholds thresholds, MoveD
     private const double ForDrift = 8;
 
     /// <summary>
+    /// A step that took longer than this to prove is small, as a young drift is, and has had many chances to beat a
+    /// ramp by luck. It must do so by twice as much.
+    /// </summary>
+    private const int Prompt = 16;
+
+    /// <summary>
     /// Of the shift: what a linearisation, or a fault that is not quite steady, may leave unexplained.
     /// </summary>
     private const double Slack = 0.03;
+
+    /// <summary>A leak moves a nonlinear unit far from where its earlier residuals were taken.</summary>
+    private const double BentSlack = 0.1;
 
     /// <summary>The verdicts, if they are ripe.</summary>
     /// <param name="isDue">Whether it has waited long enough to say what it can.</param>
@@ -45,8 +54,16 @@ internal sealed class Investigator(History history, Thresholds thresholds, MoveD
         }
 
         var lineup = new Lineup(test, suspect, episode, faults);
-        double variance = (episode.Variance * inflation) + Math.Pow(Slack * (level - before), 2);
-        var explanations = new Explanations(lineup, new Witness(lineup, episode, test), variance);
+        var witness = new Witness(lineup, episode, test);
+        Explanations Explain(double slack) =>
+            new(lineup, witness, (episode.Variance * inflation) + Math.Pow(slack * (level - before), 2));
+        Explanations explanations = Explain(Slack);
+        if (!test.At.IsLinear && explanations.Plausible is [var first, ..]
+            && first.Members.Any(k => lineup.Causes[k].IsLeak))
+        {
+            explanations = Explain(BentSlack);
+        }
+
         Charge[] charges = [.. explanations.Plausible.Take(1)
             .SelectMany(best => best.Members, (best, member) => new Charge(lineup, explanations, best, member))
             .Where(charge => charge.IsNeeded)
@@ -92,7 +109,8 @@ internal sealed class Investigator(History history, Thresholds thresholds, MoveD
             / ((ColouredNoise.Redundancy * inflation) + (Math.Pow(Slack * charge.Shift, 2) * course.Step.Length));
         List<Cause> causes = [.. charge.Suspects.Select(k => lineup.Causes[k])];
         bool isLeak = causes.TrueForAll(cause => cause.IsLeak);
-        bool isClear = (isLeak || forStep is > ForBias or < -ForDrift)
+        double forBias = course.Step.Length > Prompt ? 2 * ForBias : ForBias;
+        bool isClear = (isLeak || forStep > forBias || forStep < -ForDrift)
             && charge.Suspects.All(k => lineup.AreTwins(k, charge.Suspects[0]));
         if (!isClear && !isDue)
         {

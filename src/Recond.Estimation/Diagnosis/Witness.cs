@@ -37,8 +37,14 @@ internal sealed class Witness
         var readings = lineup.Causes.Where(cause => !cause.IsLeak).Select(cause => cause.Index).Union(flows)
             .Where(j => test.At.System.Measured[j] && !test.IsIgnored(j))
             .ToDictionary(j => j, episode.Readings);
-        double[] ratios = [.. readings.Where(meter => flows.Contains(meter.Key))
-            .Select(meter => meter.Value.Since / meter.Value.Before)
+
+        // Where few flows nearby have meters, others must tell what the load did.
+        int[] near = [.. readings.Keys.Where(flows.Contains)];
+        IEnumerable<int> others = _model.Nodes.SelectMany(node => node.In.Concat(node.Out))
+            .Where(j => test.At.System.Measured[j]);
+        double[] ratios = [.. near.Union(others).Take(Math.Max(near.Length, 2 * FewestForLoad))
+            .Select(episode.Readings)
+            .Select(meter => meter.Since / meter.Before)
             .Where(double.IsFinite)];
         double load = ratios.Length >= FewestForLoad ? Course.Median(ratios) : 1;
         foreach ((int j, (double before, double since)) in readings)

@@ -93,7 +93,7 @@ public sealed class Evidence
         for (int j = 0; j < variances.Length; j++)
         {
             double noise = weighting == Weighting.Lasting ? noises[j] * Excess[j] * Excess[j] : noises[j];
-            double offset = weighting == Weighting.Lasting && offsets[j] == 0 ? noise : offsets[j];
+            double offset = weighting == Weighting.Lasting ? double.MaxNative(noise, offsets[j]) : offsets[j];
             variances[j] = meters[j] ? (noise / double.MaxNative(counts[j], 1)) + offset : 0;
         }
 

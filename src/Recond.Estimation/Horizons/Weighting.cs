@@ -11,6 +11,6 @@ internal enum Weighting
     /// <summary>For uncertainties and tests: n leaves out the samples that the location ignored.</summary>
     Inliers,
 
-    /// <summary>For alarms: a meter with no stated accuracy is allowed an offset of one sigma.</summary>
+    /// <summary>For alarms: a meter is allowed an offset of one sigma, or its accuracy if that is more.</summary>
     Lasting,
 }

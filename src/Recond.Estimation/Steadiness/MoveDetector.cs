@@ -126,12 +126,39 @@ internal sealed class MoveDetector(UnitModel model, Horizon horizon, NoiseLevels
             }
         }
 
-        foreach (int j in _running)
+        _running.RemoveAll(j => Math.Abs(_runs[j]) < burst);
+        if (_running.Count > 0)
         {
-            if (Math.Abs(_runs[j]) >= burst)
+            RestartAround(_running.ToDictionary(j => j, j => (int)Math.Min(_cycle - _runStarts[j] + 1, model.Horizon)));
+        }
+    }
+
+    /// <summary>
+    /// What shares an equation with a tag that moved may have moved too, by too little to show. Its old samples
+    /// would hold the estimate back.
+    /// </summary>
+    private void RestartAround(Dictionary<int, int> moved)
+    {
+        for (int row = 0; row < model.Equations.Count; row++)
+        {
+            int newest = 0;
+            foreach (int j in model.Equations.ColumnsOf(row))
             {
-                Restart(j, (int)Math.Min(_cycle - _runStarts[j] + 1, model.Horizon));
+                newest = Math.Max(newest, moved.GetValueOrDefault(j));
             }
+
+            foreach (int j in newest > 0 ? model.Equations.ColumnsOf(row) : [])
+            {
+                if (horizon.Evidence.InUse[j])
+                {
+                    horizon.Forget(j, newest);
+                }
+            }
+        }
+
+        foreach ((int j, int newest) in moved)
+        {
+            Restart(j, newest);
         }
     }
 

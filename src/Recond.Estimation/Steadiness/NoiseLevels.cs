@@ -36,6 +36,9 @@ internal sealed class NoiseLevels(Horizon horizon)
     /// <summary>The share of cycles that bring the tag a new value.</summary>
     public double ChangeRate(int j) => _tags[j].ChangeRate;
 
+    /// <summary>The cycles from one new value to the next: the shorter of its last two gaps.</summary>
+    public long Interval(int j) => _tags[j].Changes < 3 ? _cycles : Math.Min(_tags[j].Gap, _tags[j].GapBefore);
+
     public void Observe()
     {
         // Running means at first, which start from a few samples' worth of trust in the model.
@@ -53,6 +56,7 @@ internal sealed class NoiseLevels(Horizon horizon)
                 if (Math.Abs(value - tag.Last) is > 0 and var change)
                 {
                     tag.Quantum = tag.Changes++ == 0 ? change : double.MinNative(tag.Quantum, change);
+                    (tag.GapBefore, tag.Gap, tag.ChangedAt) = (tag.Gap, _cycles - tag.ChangedAt, _cycles);
                 }
 
                 tag.Last = value;
@@ -77,6 +81,9 @@ internal sealed class NoiseLevels(Horizon horizon)
         public double ChangeRate;
         public double Last;
         public long Changes;
+        public long ChangedAt;
+        public long Gap;
+        public long GapBefore;
 
         /// <summary>The smallest change ever seen.</summary>
         public double Quantum;

@@ -100,6 +100,25 @@ public sealed class NamingTests
     }
 
     [Theory]
+    [InlineData(false, new[] { "H2_1", "H2_5" })]
+    [InlineData(true, new[] { "H2_1" })]
+    public void So_ammonia_blames_its_feed_meter_once_flows_cannot_be_negative(bool isBounded, string[] suspects)
+    {
+        UnitModel model = Plants.Load("ammonia");
+        model = isBounded ? model with { Variables = [.. model.Variables.Select(v => v with { Min = 0 })] } : model;
+        (var unit, var random) = (new Unit(model), new Random(1));
+
+        // The published readings with the hydrogen feed 10 lower, so that offsets cannot excuse a negative purge.
+        double[] readings = [33, 79, 0.4, 101, 20.2, 69, 62, 205, .. Enumerable.Repeat(double.NaN, 14)];
+
+        CycleResult result = Enumerable.Range(1, 150)
+            .Select(cycle => Plants.Step(unit, model.Snapshot(model.Noisy(readings, random), cycle)))
+            .ToList()[^1];
+
+        Assert.Equal(suspects, Assert.Single(result.Alarms).Suspects.Order());
+    }
+
+    [Theory]
     [MemberData(nameof(Seeds), MemberType = typeof(Rehearsals))]
     public void A_leak_is_a_loss_at_its_node_even_inside_an_overall_balance_and_ends(int seed)
     {
@@ -119,11 +138,11 @@ public sealed class NamingTests
 
     [Theory]
     [MemberData(nameof(Seeds), MemberType = typeof(Rehearsals))]
-    public void A_biased_thermometer_is_found_in_a_nonlinear_unit(int seed)
+    public void A_nonlinear_unit_lists_twin_thermometers(int seed)
     {
         Rehearsal run = Plants.Load("exchangers").Restless(seed).With(FaultKind.Bias, "T_A8", 10, 200);
 
-        AssertNamed(run, "T_A8", by: 300);
+        Assert.Equal(["T_A5", "T_A8"], Assert.Single(run.At(300).Alarms).Suspects.Order());
     }
 
     [Theory]

@@ -43,6 +43,15 @@ public sealed class ScenarioTests
     }
 
     [Fact]
+    public void A_bias_in_the_exchangers_is_named_or_listed_among_its_twins()
+    {
+        Outcome[] outcomes = Scenario.Bias(Plants.Load("exchangers")).Run(16);
+
+        Assert.InRange(outcomes.Count(run => run.Blame is Blame.Exact or Blame.Listed), 14, 16);
+        Assert.Contains(outcomes, run => run.Blame == Blame.Exact);
+    }
+
+    [Fact]
     public void A_drift_is_named() => AssertRate(Scenario.Drift(Steam), 0.95);
 
     [Fact]

@@ -29,7 +29,7 @@ public sealed class SteadinessTests
 
     [Theory]
     [MemberData(nameof(Seeds), MemberType = typeof(Rehearsals))]
-    public void So_it_does_a_change_of_two_streams_in_a_large_unit(int seed)
+    public void So_it_does_a_change_of_three_streams_in_a_large_unit(int seed)
     {
         var run = new Rehearsal(Steam, HealthyPlants.Options(seed) with { LoadSwing = 0, SpikeRate = 0 });
         int[] path = [Steam.IndexOf("F16"), Steam.IndexOf("F17"), Steam.IndexOf("F25")];
@@ -94,7 +94,7 @@ public sealed class SteadinessTests
 
         Assert.InRange(moving.MeanSquaredError, 0, 2);
         Assert.Equal(0, moving.UsableShare);
-        Assert.InRange(run.RunTo(400).UsableShare, 0.9, 1);
+        Assert.InRange(run.RunTo(200 + (20 * horizon)).UsableShare, 0.9, 1);
         Assert.Equal("", run.Story());
     }
 }

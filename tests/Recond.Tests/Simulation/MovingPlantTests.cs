@@ -71,7 +71,8 @@ public sealed class MovingPlantTests
                 for (int k = 0; k < 100; k++)
                 {
                     long now = plant.NextCycle;
-                    IUpset[] upsets = [new Fault(FaultKind.Bias, 3, 6, now), new Leak(4, 0.1, now), new LoadChange(0.9)];
+                    IUpset[] upsets =
+                        [new Fault(FaultKind.Bias, 3, 6, now), new Leak(4, 0.1, now), new LoadChange(0.9)];
                     Array.ForEach(upsets, plant.Add);
                     Assert.All(upsets, upset => Assert.True(plant.Remove(upset)));
                 }
