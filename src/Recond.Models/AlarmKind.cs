@@ -25,4 +25,7 @@ public enum AlarmKind
 
     /// <summary>More goes into a node than comes out.</summary>
     Leak,
+
+    /// <summary>The daemon cannot write its journal.</summary>
+    Journal,
 }

@@ -14,7 +14,7 @@ public sealed class SelfContainedTests : IDisposable
     [Fact]
     public async Task The_demo_runs_from_any_folder_prints_plain_lines_and_serves_its_results()
     {
-        using var demo = Child.Recond(["demo"], _folder.Root);
+        using var demo = Child.Recond(["demo"], _folder.Root, ("TMPDIR", _folder.Root));
         await demo.WritesAsync(" reconciled ");
 
         var broker = new Uri(Regex.Match(demo.Output, @"mqtt://[\d.]+:\d+").Value);
@@ -42,7 +42,8 @@ public sealed class SelfContainedTests : IDisposable
             Child.Recond(["simulate", "model.yaml", "--broker", $"mqtt://127.0.0.1:{port}"], _folder.Root);
         await probe.NextAsync("recond/steam/values/F8", value => value["value"] is not null);
 
-        using var second = Child.Recond(["run", "site.yaml"], _folder.Root);
+        _folder.Write("second.yaml", File.ReadAllText(_folder.PathTo("site.yaml")) + "\nstate: second\n");
+        using var second = Child.Recond(["run", "second.yaml"], _folder.Root);
 
         Assert.Equal(1, await second.ExitCodeAsync());
         Assert.Matches("^recond: the embedded broker cannot listen on .*: the port is in use; [^\n]*$", second.Error);

@@ -23,7 +23,7 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
         _router.Add(address, tags, readings);
 
     /// <summary>Makes this the connection that the units' results leave by. Call it before it runs.</summary>
-    public IResultSink PublishResults(string prefix, IEnumerable<UnitModel> units) =>
+    public IPublisher PublishResults(string prefix, IEnumerable<UnitModel> units) =>
         _publisher = new ResultPublisher(prefix, units, time, _log);
 
     /// <summary>Sends a message at QoS 0 if the link is up. If it is not, the message is gone.</summary>
@@ -78,6 +78,7 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
     {
         List<string> refused =
             await session.SubscribeAsync([.. _router.Topics, .. _publisher?.AlarmFilters ?? []], abort);
+        refused.AddRange(await session.SubscribeAsync(_publisher?.CommandTopics ?? [], abort, showsRetain: true));
         if (refused.Count > 0)
         {
             LogRefused(refused.Count, refused[0]);

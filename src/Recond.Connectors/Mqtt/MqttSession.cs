@@ -72,14 +72,18 @@ internal sealed class MqttSession : IAsyncDisposable
     };
 
     /// <summary>Subscribes at QoS 0, and returns the topics that the broker refused.</summary>
-    public async Task<List<string>> SubscribeAsync(IEnumerable<string> topics, CancellationToken cancellation)
+    /// <param name="showsRetain">Live messages keep their sender's retain flag, which takes MQTT 5.</param>
+    public async Task<List<string>> SubscribeAsync(
+        IEnumerable<string> topics, CancellationToken cancellation, bool showsRetain = false)
     {
+        bool asPublished = showsRetain && UsesVersion5;
         List<string> refused = [];
         foreach (string[] batch in topics.Chunk(TopicsPerRequest))
         {
             var request = new MqttClientSubscribeOptions
             {
-                TopicFilters = [.. batch.Select(topic => new MqttTopicFilter { Topic = topic })],
+                TopicFilters =
+                    [.. batch.Select(topic => new MqttTopicFilter { Topic = topic, RetainAsPublished = asPublished })],
             };
             MqttClientSubscribeResult answer =
                 await AskAsync(token => _client.SubscribeAsync(request, token), cancellation);

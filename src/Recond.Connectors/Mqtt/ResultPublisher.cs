@@ -4,13 +4,14 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 using MQTTnet.Protocol;
+using Recond.Estimation.Alarms;
 using Recond.Estimation.Results;
 using Recond.Models;
 
 namespace Recond.Connectors.Mqtt;
 
 /// <summary>Takes results from the units without waiting, and sends them whenever there is a session.</summary>
-internal sealed partial class ResultPublisher : IResultSink
+internal sealed partial class ResultPublisher : IPublisher
 {
     private readonly Channel<bool> _bell =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
@@ -20,13 +21,18 @@ internal sealed partial class ResultPublisher : IResultSink
     private readonly ILogger _log;
     private readonly Dictionary<string, Sender> _byName;
     private readonly Dictionary<string, Sender> _byAlarmFolder;
+    private readonly Tally _unanswered;
+    private CommandListener? _commands;
 
     public ResultPublisher(string prefix, IEnumerable<UnitModel> units, TimeProvider time, ILogger log)
     {
         (_prefix, _time, _log, Superseded, Refused) = (prefix, time, log, new Tally(time), new Tally(time));
-        _byName = units.ToDictionary(unit => unit.Name, unit => new Sender(new(), new(prefix, unit)));
+        _unanswered = new Tally(time);
+        _byName = units.ToDictionary(unit => unit.Name, unit => new Sender(unit.Name, new(), new(prefix, unit)));
         _byAlarmFolder = _byName.Values.ToDictionary(unit => unit.Messages.AlarmFolder);
     }
+
+    public event Action<string, AlarmEvent>? Confirmed;
 
     /// <summary>Results that gave way to a newer one before they could be sent.</summary>
     public Tally Superseded { get; }
@@ -38,6 +44,20 @@ internal sealed partial class ResultPublisher : IResultSink
 
     /// <summary>Subscribing to these makes the broker show which of our alarms it retains.</summary>
     public IEnumerable<string> AlarmFilters => _byAlarmFolder.Keys.Select(folder => folder + "+");
+
+    public IEnumerable<string> CommandTopics => _commands?.Topics ?? [];
+
+    public void AcceptCommands(Func<string, OperatorAction, Task<string?>> submit) => _commands = new CommandListener(
+        _byName.Values.ToDictionary(unit => unit.Messages.CommandTopic, unit => unit.Name), submit, Reply, _time, _log);
+
+    public void Restore(string unit, IEnumerable<AlarmEvent> standing, IEnumerable<AlarmEvent> waiting) =>
+        _byName[unit].Outbox.Restore(standing, waiting);
+
+    public void Publish(string unit, AlarmEvent change)
+    {
+        _byName[unit].Outbox.Add(change);
+        _bell.Writer.TryWrite(true);
+    }
 
     public bool HasRoomFor(UnitModel unit) => _byName[unit.Name].Outbox.Backlog < UnitOutbox.MostEvents;
 
@@ -51,13 +71,15 @@ internal sealed partial class ResultPublisher : IResultSink
         _bell.Writer.TryWrite(true);
     }
 
-    /// <summary>Looks among incoming messages for what <see cref="AlarmFilters"/> bring.</summary>
+    /// <summary>Looks among incoming messages for commands, and for what <see cref="AlarmFilters"/> bring.</summary>
     public void Notice(MqttApplicationMessage message)
     {
+        _ = _commands?.NoticeAsync(message);
         int id = message.Topic.LastIndexOf('/') + 1;
         if (message.Retain && !message.Payload.IsEmpty && _byAlarmFolder.TryGetValue(message.Topic[..id], out var unit))
         {
             unit.Outbox.NoteRetained(message.Topic[id..], message.Payload.ToArray());
+            _bell.Writer.TryWrite(true);
         }
     }
 
@@ -91,6 +113,16 @@ internal sealed partial class ResultPublisher : IResultSink
         }
     }
 
+    private void Reply(string unit, OperatorCommand command, string? refusal)
+    {
+        if (!_byName[unit].Outbox.Add(command, refusal) && _unanswered.Count())
+        {
+            LogUnanswered(_unanswered.Total);
+        }
+
+        _bell.Writer.TryWrite(true);
+    }
+
     // Each unit has one message in flight at most, which keeps its order; several units fill the broker's window.
     private Task FlushAsync(MqttSession session, CancellationToken abort) => Parallel.ForEachAsync(
         _byName.Values.Where(unit => unit.Outbox.HasWork),
@@ -99,12 +131,21 @@ internal sealed partial class ResultPublisher : IResultSink
 
     private async ValueTask FlushAsync(MqttSession session, Sender unit, CancellationToken abort)
     {
-        (UnitOutbox outbox, UnitMessages messages) = unit;
+        (string name, UnitOutbox outbox, UnitMessages messages) = unit;
+
+        // Taken first and sent last, a reply follows the events of its command.
+        (OperatorCommand, string?)[] replies = outbox.TakeReplies();
 
         // An event that is refused keeps its place, and is offered again with the next result.
         while (outbox.NextEvent() is { } change && await SendAsync(session, messages.Event(change), abort))
         {
             outbox.Confirm();
+            Confirmed?.Invoke(name, change);
+        }
+
+        foreach ((OperatorCommand command, string? refusal) in replies)
+        {
+            await SendAsync(session, [messages.Reply(command, refusal)], abort);
         }
 
         foreach ((string id, byte[] retained) in outbox.TakeLeftovers())
@@ -154,8 +195,11 @@ internal sealed partial class ResultPublisher : IResultSink
     [LoggerMessage(7, LogLevel.Error, "The broker refused {Topic}: {Reason}; check its access list ({Total} so far).")]
     private partial void LogRefused(string topic, MqttClientPublishReasonCode reason, long total);
 
-    [LoggerMessage(8, LogLevel.Error, "Stopping with {Count} alarm event(s) that the broker never took.")]
+    [LoggerMessage(8, LogLevel.Warning, "Stopping with {Count} alarm event(s) that the broker has not taken yet.")]
     private partial void LogUnsent(int count);
 
-    private sealed record Sender(UnitOutbox Outbox, UnitMessages Messages);
+    [LoggerMessage(65, LogLevel.Warning, "Commands come faster than replies can leave ({Total} unanswered so far).")]
+    private partial void LogUnanswered(long total);
+
+    private sealed record Sender(string Name, UnitOutbox Outbox, UnitMessages Messages);
 }

@@ -19,6 +19,15 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
     /// <summary>An alarm's topic is this and its id.</summary>
     public string AlarmFolder { get; } = $"{prefix}/{unit.Name}/alarms/";
 
+    public string CommandTopic { get; } = $"{prefix}/{unit.Name}/command";
+
+    public MqttApplicationMessage Reply(OperatorCommand command, string? refusal) => new()
+    {
+        Topic = $"{prefix}/{unit.Name}/reply",
+        PayloadSegment = Json(json => command.WriteReply(json, refusal)),
+        QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
+    };
+
     public MqttApplicationMessage Result(CycleResult result) =>
         new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) };
 

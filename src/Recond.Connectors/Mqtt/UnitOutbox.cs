@@ -10,6 +10,7 @@ namespace Recond.Connectors.Mqtt;
 internal sealed class UnitOutbox
 {
     public const int MostEvents = 10_000;
+    public const int MostReplies = 1000;
 
     private const int LeastCyclesSeen = 20;
 
@@ -18,6 +19,7 @@ internal sealed class UnitOutbox
     private readonly Dictionary<string, AlarmEvent> _standing = [];
     private readonly Queue<AlarmEvent> _reminders = [];
     private readonly Dictionary<string, byte[]> _leftovers = [];
+    private readonly Queue<(OperatorCommand, string?)> _replies = [];
     private CycleResult? _result;
     private bool _hasSeenEnough;
 
@@ -38,22 +40,70 @@ internal sealed class UnitOutbox
         {
             lock (_gate)
             {
-                return _result is not null || _events.Count > 0 || _reminders.Count > 0;
+                return _result is not null
+                    || _events.Count + _reminders.Count + _replies.Count > 0
+                    || (_hasSeenEnough && _leftovers.Count > 0);
             }
         }
     }
 
-    /// <summary>Adds a cycle's outcome. True if that superseded a result that was never sent.</summary>
+    /// <summary>Carries on from an earlier run, whose alarms are known, so that no leftover need wait.</summary>
+    public void Restore(IEnumerable<AlarmEvent> standing, IEnumerable<AlarmEvent> waiting)
+    {
+        lock (_gate)
+        {
+            _hasSeenEnough = true;
+            foreach (AlarmEvent last in standing)
+            {
+                _standing[last.Alarm.Id] = last;
+            }
+
+            foreach (AlarmEvent change in waiting)
+            {
+                _events.Enqueue(change);
+            }
+        }
+    }
+
+    public void Add(AlarmEvent change)
+    {
+        lock (_gate)
+        {
+            _events.Enqueue(change);
+        }
+    }
+
+    /// <summary>Adds a reply to a command. False if there is no room for it.</summary>
+    public bool Add(OperatorCommand command, string? refusal)
+    {
+        lock (_gate)
+        {
+            bool hasRoom = _replies.Count < MostReplies;
+            if (hasRoom)
+            {
+                _replies.Enqueue((command, refusal));
+            }
+
+            return hasRoom;
+        }
+    }
+
+    public (OperatorCommand Command, string? Refusal)[] TakeReplies()
+    {
+        lock (_gate)
+        {
+            (OperatorCommand, string?)[] replies = [.. _replies];
+            _replies.Clear();
+            return replies;
+        }
+    }
+
+    /// <summary>Adds a cycle's values. True if that superseded a result that was never sent.</summary>
     public bool Add(CycleResult result)
     {
         lock (_gate)
         {
-            foreach (AlarmEvent change in result.Events)
-            {
-                _events.Enqueue(change);
-            }
-
-            // A fault that outlasted a restart should be found again, not be called cleared and then raised anew.
+            // With no journal to tell, a fault that outlasted a restart gets time to be found again.
             _hasSeenEnough |= result.Cycle > Math.Max(LeastCyclesSeen, 2L * result.Model.Horizon);
             bool superseded = _result is not null;
             _result = result;

@@ -6,7 +6,7 @@ namespace Recond.Estimation.Alarms;
 /// The life of a unit's alarms, after ISA-18.2. Watches say which conditions hold; the board delays them, keeps what
 /// operators have done, and tells of each change as an event.
 /// </summary>
-internal sealed class AlarmBoard(AlarmPolicy policy)
+public sealed class AlarmBoard(AlarmPolicy policy)
 {
     private readonly OrderedDictionary<string, Entry> _entries = [];
 

@@ -72,6 +72,11 @@ public static class ResultJson
     public static void WriteEvent(Utf8JsonWriter json, string unit, AlarmEvent happened)
     {
         json.WriteStartObject();
+        if (happened.Id > 0)
+        {
+            json.WriteNumber("event_id"u8, happened.Id);
+        }
+
         json.WriteString("unit"u8, unit);
         json.WriteString("state"u8, happened switch
         {

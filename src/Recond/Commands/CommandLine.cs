@@ -18,6 +18,7 @@ internal static class CommandLine
         root.Subcommands.Add(DemoCommand.Create(terminal));
         root.Subcommands.Add(RunCommand.Create());
         root.Subcommands.Add(CheckCommand.Create(terminal));
+        root.Subcommands.Add(AlarmsCommand.Create(terminal));
         root.Subcommands.Add(BrowseCommand.Create(terminal));
         root.Subcommands.Add(ReconcileCommand.Create(terminal));
         root.Subcommands.Add(ReplayCommand.Create(terminal));

@@ -5,17 +5,15 @@ using Recond.Estimation.Results;
 
 namespace Recond.Daemon;
 
-/// <summary>Writes alarm events to the log, where they can be read even while the broker is away.</summary>
-internal sealed partial class AlarmLog(ILogger log) : IResultSink
+/// <summary>Writes alarm events to the log, where they can be read even while broker and disk are away.</summary>
+internal sealed partial class AlarmLog(ILogger log) : IEventSink
 {
-    public void Publish(CycleResult result)
+    public void Publish(string unit, AlarmEvent change)
     {
-        foreach ((AlarmChange change, Alarm alarm, _) in result.Events)
-        {
-            LogLevel level = change == AlarmChange.Cleared ? LogLevel.Information : LogLevel.Warning;
-            string state = change.Word();
-            LogEvent(log, level, result.Model.Name, alarm.Id, state, alarm.Message);
-        }
+        bool isNews = change.Change != AlarmChange.Cleared && change.By is null;
+        LogLevel level = isNews ? LogLevel.Warning : LogLevel.Information;
+        string state = change.Change.Word() + (change.By is null ? "" : $" by {change.By}");
+        LogEvent(log, level, unit, change.Alarm.Id, state, change.Alarm.Message);
     }
 
     [LoggerMessage(EventId = 25, Message = "{Unit}/{Id} {State}: {Message}")]

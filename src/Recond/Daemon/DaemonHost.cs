@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
+using Recond.Journal;
 using Recond.Sites;
 
 namespace Recond.Daemon;
@@ -39,7 +40,18 @@ internal static class DaemonHost
 
     public static HostApplicationBuilder AddSite(this HostApplicationBuilder builder, Site site)
     {
-        builder.Services.AddSingleton(site).AddHostedService<SiteService>();
+        builder.Services
+            .AddSingleton(site)
+            .AddSingleton(new JournalReader(site.StateFolder))
+            .AddSingleton(services =>
+            {
+                TimeProvider time = services.GetRequiredService<TimeProvider>();
+                ILogger log = services.GetRequiredService<ILoggerFactory>().CreateLogger("journal");
+                var file = new JournalFile(site.StateFolder, site.Journal, time);
+                return new JournalWriter(file, site.Journal, time, log);
+            })
+            .AddSingleton<OperatorDesk>()
+            .AddHostedService<SiteService>();
         return builder;
     }
 

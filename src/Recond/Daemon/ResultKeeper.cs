@@ -1,4 +1,5 @@
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Models;
 
@@ -6,22 +7,37 @@ namespace Recond.Daemon;
 
 /// <summary>
 /// Keeps a unit's stream of results whole when the unit gives none: the cycles stay numbered, the values turn bad,
-/// no alarm is left without its clearing, and an outage that lasts is an alarm itself.
+/// no alarm is left without its clearing, and an outage that lasts is an alarm itself. The daemon's own alarms live
+/// on a board here, and are saved as part of the unit's state.
 /// </summary>
-internal sealed class ResultKeeper(UnitModel model, TimeProvider time)
+internal sealed class ResultKeeper
 {
     public const string AlarmId = "solver-halted";
+    public const string JournalAlarmId = "journal-failed";
     public const int FailuresBeforeAlarm = 3;
 
-    private static readonly VariableResult NoValue = new(
-        double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, VariableClass.Unobservable, Quality.Bad);
-
+    private readonly UnitModel _model;
+    private readonly TimeProvider _time;
+    private readonly AlarmBoard _board;
     private readonly List<AlarmEvent> _events = [];
-    private IReadOnlyList<Alarm> _alarms = [];
-    private Alarm? _halted;
+    private IReadOnlyList<Alarm> _alarms;
+    private bool _isUnsaved;
     private DateTimeOffset _failingSince;
     private long _failures;
     private long _cycle;
+
+    public ResultKeeper(UnitModel model, UnitState saved, TimeProvider time)
+    {
+        (_model, _time) = (model, time);
+        _board = new AlarmBoard(new AlarmPolicy { Priorities = model.Alarms.Priorities });
+        _board.Restore(
+            saved.Alarms.Where(alarm => IsOwn(alarm.Id)), saved.Shelves.Where(s => IsOwn(s.Key)).ToDictionary());
+        _alarms = [.. saved.Alarms.Where(alarm => !IsOwn(alarm.Id))];
+        UnitState = saved with { Alarms = _alarms, Shelves = saved.Shelves.Where(s => !IsOwn(s.Key)).ToDictionary() };
+    }
+
+    /// <summary>The unit's own part of the state, from which it can be made anew.</summary>
+    public UnitState UnitState { get; private set; }
 
     /// <summary>Passes on a result that came in time.</summary>
     public CycleResult Pass(CycleResult result)
@@ -31,67 +47,101 @@ internal sealed class ResultKeeper(UnitModel model, TimeProvider time)
         // A unit that fails again each time it has warmed up has not recovered.
         if (result.Status != UnitStatus.WarmingUp)
         {
-            if (_halted is not null)
-            {
-                _events.Add(new AlarmEvent(AlarmChange.Cleared, _halted, result.Time));
-            }
-
-            (_failures, _halted) = (0, null);
+            _failures = 0;
+            _board.Clear(AlarmId);
         }
 
         return Issue(result);
     }
 
     /// <summary>Takes over what happened to alarms in a result, even if its values are too late to publish.</summary>
-    public void KeepAlarmsOf(CycleResult result)
+    public void KeepAlarmsOf(CycleResult result) => Keep(result.Alarms, result.Events, result.State);
+
+    public string? Keep(ActionOutcome outcome)
     {
-        _alarms = result.Alarms;
-        _events.AddRange(result.Events);
+        Keep(outcome.State.Alarms, outcome.Events, outcome.Refusal is null ? outcome.State : null);
+        return outcome.Refusal;
     }
 
-    /// <summary>The unit starts afresh. It will raise again what still holds, but could never clear the rest.</summary>
-    public void ClearAlarms()
+    /// <summary>Whether an action is about one of the daemon's alarms, of which the unit knows nothing.</summary>
+    public static bool Handles(OperatorAction action) =>
+        action.Kind is not (ActionKind.OutOfService or ActionKind.InService) && IsOwn(action.Target);
+
+    /// <summary>Returns why not, or null.</summary>
+    public string? Apply(OperatorAction action)
     {
-        _events.AddRange(_alarms.Select(alarm => new AlarmEvent(AlarmChange.Cleared, alarm, time.GetUtcNow())));
-        _alarms = [];
+        _board.Begin(_time.GetUtcNow());
+        _isUnsaved = true;
+        return _board.Apply(action);
     }
+
+    /// <param name="trouble">Null if there is none.</param>
+    public void NoteJournal(string? trouble)
+    {
+        if (trouble is null)
+        {
+            _board.Clear(JournalAlarmId);
+            return;
+        }
+
+        DateTimeOffset since = _board.Find(JournalAlarmId)?.Since ?? _time.GetUtcNow();
+        string message = $"Alarms and actions are not being saved: {trouble}.";
+        _board.Post(new Alarm(JournalAlarmId, AlarmKind.Journal, [], double.NaN, since, message));
+    }
+
+    /// <summary>
+    /// The unit starts afresh, but for what operators have set. It will raise again what still holds, but could never
+    /// clear the rest.
+    /// </summary>
+    public void ClearAlarms() => Keep(
+        [],
+        [.. _alarms.Select(alarm => new AlarmEvent(AlarmChange.Cleared, alarm, _time.GetUtcNow()))],
+        new UnitState { Shelves = UnitState.Shelves, OutOfService = UnitState.OutOfService });
 
     /// <summary>A result without values, for a cycle that should have had them.</summary>
     public CycleResult Fail(string failure)
     {
-        DateTimeOffset now = time.GetUtcNow();
-        _failingSince = _failures == 0 ? now : _failingSince;
-        if (++_failures == FailuresBeforeAlarm)
+        _failingSince = _failures == 0 ? _time.GetUtcNow() : _failingSince;
+        if (++_failures == FailuresBeforeAlarm && _board.Find(AlarmId) is null)
         {
-            string message = $"{model.Name} has no reconciled values: {failure}.";
-            _halted = new Alarm(AlarmId, AlarmKind.Solver, [], double.NaN, _failingSince, message);
-            _events.Add(new AlarmEvent(AlarmChange.Raised, _halted, now));
+            string message = $"{_model.Name} has no reconciled values: {failure}.";
+            _board.Post(new Alarm(AlarmId, AlarmKind.Solver, [], double.NaN, _failingSince, message));
         }
 
         return Blank(failure);
     }
 
     /// <summary>A result without values, which is no cause for alarm.</summary>
-    public CycleResult Blank(string reason) => Issue(new CycleResult
+    public CycleResult Blank(string reason) =>
+        Issue(CycleResult.Failed(_model, _time.GetUtcNow(), 0, reason) with { OutOfService = UnitState.OutOfService });
+
+    /// <summary>The events since the last call, and the whole state if there is anything new in it.</summary>
+    public (IReadOnlyList<AlarmEvent> Events, UnitState? State) TakeNews()
     {
-        Model = model,
-        Time = time.GetUtcNow(),
-        Cycle = 0,
-        Status = UnitStatus.Failed,
-        Steady = false,
-        Usable = false,
-        Global = GlobalTest.None,
-        Variables = [.. model.Variables.Select(_ => NoValue)],
-        Balances = [.. model.Balances.Select(_ => new BalanceResult(double.NaN, double.NaN))],
-        Outliers = [],
-        Failure = reason,
-    });
+        _board.Begin(_time.GetUtcNow());
+        _board.Settle(_model.Cycle);
+        AlarmEvent[] events = [.. _events, .. _board.TakeEvents()];
+        UnitState? state = events.Length == 0 && !_isUnsaved
+            ? null
+            : UnitState with { Alarms = Standing(), Shelves = UnitState.Shelves.Concat(_board.Shelves).ToDictionary() };
+        _events.Clear();
+        _isUnsaved = false;
+        return (events, state);
+    }
+
+    private static bool IsOwn(string id) => id is AlarmId or JournalAlarmId;
+
+    private void Keep(IReadOnlyList<Alarm> alarms, IReadOnlyList<AlarmEvent> events, UnitState? state)
+    {
+        _events.AddRange(events);
+        (_alarms, UnitState, _isUnsaved) = (alarms, state ?? UnitState, _isUnsaved || state is not null);
+    }
+
+    private IReadOnlyList<Alarm> Standing() => _board.Standing is [_, ..] own ? [.. _alarms, .. own] : _alarms;
 
     private CycleResult Issue(CycleResult result)
     {
-        AlarmEvent[] events = [.. _events];
-        _events.Clear();
-        IReadOnlyList<Alarm> alarms = _halted is null ? _alarms : [.. _alarms, _halted];
-        return result with { Cycle = ++_cycle, Alarms = alarms, Events = events };
+        (IReadOnlyList<AlarmEvent> events, UnitState? state) = TakeNews();
+        return result with { Cycle = ++_cycle, Alarms = Standing(), Events = events, State = state };
     }
 }

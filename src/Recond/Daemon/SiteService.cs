@@ -6,14 +6,23 @@ using Recond.Connectors.Mqtt;
 using Recond.Connectors.OpcUa;
 using Recond.Estimation;
 using Recond.Estimation.Cycles;
+using Recond.Journal;
+using Recond.Models;
 using Recond.Sites;
 
 namespace Recond.Daemon;
 
-/// <summary>Wires a site together and runs it: connections, samplers, units and sinks.</summary>
+/// <summary>Wires a site together and runs it: connections, samplers, units, journal and sinks.</summary>
 /// <param name="otherSinks">Those that want the results besides the broker.</param>
+/// <param name="otherListeners">Those that want the alarm events besides the broker.</param>
 internal sealed partial class SiteService(
-    Site site, IEnumerable<IResultSink> otherSinks, TimeProvider time, ILoggerFactory logs) : BackgroundService
+    Site site,
+    JournalWriter journal,
+    OperatorDesk desk,
+    IEnumerable<IResultSink> otherSinks,
+    IEnumerable<IEventSink> otherListeners,
+    TimeProvider time,
+    ILoggerFactory logs) : BackgroundService
 {
     private readonly ILogger _log = logs.CreateLogger("recond");
 
@@ -22,6 +31,8 @@ internal sealed partial class SiteService(
         List<EmbeddedBroker> brokers = [];
         try
         {
+            // This comes first: a second daemon must be refused before it can disturb the first at the broker.
+            Dictionary<string, UnitMemory> memories = journal.Recall(site.Units.Select(unit => unit.Model.Name));
             Dictionary<string, MqttConnection> connections = [];
             foreach ((string name, MqttSettings settings) in site.Brokers)
             {
@@ -36,10 +47,11 @@ internal sealed partial class SiteService(
                     new MqttConnection(settings with { Address = address }, time, logs.CreateLogger(name));
             }
 
-            await RunAsync(connections, stoppingToken);
+            await RunAsync(connections, memories, stoppingToken);
         }
         finally
         {
+            journal.Close();
             foreach (EmbeddedBroker broker in brokers)
             {
                 await broker.DisposeAsync();
@@ -58,15 +70,19 @@ internal sealed partial class SiteService(
         return broker;
     }
 
-    private async Task RunAsync(Dictionary<string, MqttConnection> brokers, CancellationToken stop)
+    private async Task RunAsync(
+        Dictionary<string, MqttConnection> brokers, Dictionary<string, UnitMemory> memories, CancellationToken stop)
     {
         var connections = brokers.ToDictionary(entry => entry.Key, IReadingSource (entry) => entry.Value);
-        List<IResultSink> sinks = [new AlarmLog(logs.CreateLogger("alarms")), .. otherSinks];
+        List<IResultSink> sinks = [journal, .. otherSinks];
+        List<IEventSink> listeners = [new AlarmLog(logs.CreateLogger("alarms")), .. otherListeners];
         List<string> outlets = [];
-        if (site.Publish is (string broker, string prefix))
+        if (site.Publish is { } publication)
         {
-            sinks.Add(brokers[broker].PublishResults(prefix, site.Units.Select(unit => unit.Model)));
-            outlets.Add($"{prefix}/<unit>/result");
+            IPublisher publisher = PublishOn(brokers[publication.Connection], publication, memories);
+            sinks.Add(publisher);
+            listeners.Add(publisher);
+            outlets.Add($"{publication.Prefix}/<unit>/result");
         }
 
         foreach ((string name, OpcUaSettings settings) in site.Servers)
@@ -83,30 +99,78 @@ internal sealed partial class SiteService(
 
         string destinations = Prose.List(outlets);
         LogStarted(site.Units.Count, destinations);
-        using var stopUnits = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        using var stopConnections = new CancellationTokenSource();
-        List<Task> units = [];
+        List<(string Name, Sampler Sampler, UnitRunner Runner)> units = [];
         foreach (SiteUnit unit in site.Units)
         {
-            ILogger log = logs.CreateLogger(unit.Model.Name);
+            UnitModel model = unit.Model;
+            ILogger log = logs.CreateLogger(model.Name);
             var sampler = new Sampler(unit, name => connections[name], time, log);
-            var runner = new UnitRunner(unit.Model, () => new Unit(unit.Model).Step, sampler, sinks, time, log);
-            units.AddRange(sampler.RunAsync(stopUnits.Token), runner.RunAsync(stopUnits.Token));
+            UnitState saved = memories.GetValueOrDefault(model.Name)?.State ?? new UnitState();
+            units.Add((model.Name, sampler, new UnitRunner(
+                model, saved, state => UnitDriver.Of(model, state), sampler, sinks, journal, time, log)));
         }
 
-        Task[] links = [.. connections.Values.Select(connection => connection.RunAsync(stopConnections.Token))];
-
-        // Only a bug ends one of these before the stop, and a daemon that half works is worse than one that restarts.
-        await Task.WhenAny([.. units, .. links]);
-
-        // The units stop first, so that the connections can carry their last results.
-        await stopUnits.CancelAsync();
-        await Task.WhenAll(units).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await stopConnections.CancelAsync();
-        await Task.WhenAll([.. units, .. links]);
+        // One cause gives one alarm, so the first unit carries the journal's for the whole site.
+        units[0].Runner.ReportJournal(journal.Health.Trouble);
+        journal.Health.Changed += units[0].Runner.ReportJournal;
+        desk.Open(units.ToDictionary(unit => unit.Name, unit => unit.Runner));
+        await SuperviseAsync(
+            token => units.SelectMany(unit => new[] { unit.Sampler.RunAsync(token), unit.Runner.RunAsync(token) }),
+            connections.Values,
+            listeners,
+            stop);
 
         long bad = connections.Values.Sum(connection => connection.BadReadings);
         LogStopped(bad);
+    }
+
+    private IPublisher PublishOn(
+        MqttConnection broker, Publication publication, Dictionary<string, UnitMemory> memories)
+    {
+        IPublisher publisher = broker.PublishResults(publication.Prefix, site.Units.Select(unit => unit.Model));
+        publisher.Confirmed += journal.Confirm;
+        foreach ((string unit, UnitMemory memory) in memories)
+        {
+            publisher.Restore(
+                unit,
+                memory.Standing.Where(last => last.Delivery != Delivery.Waiting).Select(last => last.Event),
+                memory.Waiting.Select(record => record.Event));
+        }
+
+        if (publication.TakesCommands)
+        {
+            publisher.AcceptCommands((unit, action) => desk.SubmitAsync(unit, action, "mqtt"));
+        }
+
+        return publisher;
+    }
+
+    private async Task SuperviseAsync(
+        Func<CancellationToken, IEnumerable<Task>> startUnits,
+        IEnumerable<IConnection> connections,
+        IReadOnlyList<IEventSink> listeners,
+        CancellationToken stop)
+    {
+        using var stopUnits = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        using var stopConnections = new CancellationTokenSource();
+        using var stopJournal = new CancellationTokenSource();
+        Delivery delivery = site.Publish is null ? Delivery.None : Delivery.Waiting;
+        Task writing = journal.RunAsync(listeners, delivery, stopJournal.Token);
+        Task[] units = [.. startUnits(stopUnits.Token)];
+        Task[] links = [.. connections.Select(connection => connection.RunAsync(stopConnections.Token))];
+
+        // Only a bug ends one of these before the stop, and a daemon that half works is worse than one that restarts.
+        await Task.WhenAny([.. units, .. links, writing]);
+
+        // The connections outlast the units to carry their last word, and the journal outlasts both to note that.
+        desk.Close();
+        await stopUnits.CancelAsync();
+        await Task.WhenAll(units).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.WhenAny(journal.FlushAsync(), writing);
+        await stopConnections.CancelAsync();
+        await Task.WhenAll(links).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await stopJournal.CancelAsync();
+        await Task.WhenAll([.. units, .. links, writing]);
     }
 
     [LoggerMessage(30, LogLevel.Information, "Running {Units} unit(s); results go to {Destinations}.")]

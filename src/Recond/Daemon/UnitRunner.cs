@@ -1,7 +1,9 @@
 using Microsoft.Extensions.Logging;
 using Recond.Connectors;
+using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
+using Recond.Journal;
 using Recond.Models;
 
 namespace Recond.Daemon;
@@ -10,23 +12,28 @@ namespace Recond.Daemon;
 /// Drives one unit on a timer of its own: sample, step, publish. Whether the step throws, overruns or never returns,
 /// the sinks hear that there are no values, and no other unit notices.
 /// </summary>
+/// <param name="saved">What an earlier run left.</param>
 /// <param name="newUnit">Makes the unit; it is called again after a step that threw.</param>
 internal sealed partial class UnitRunner(
     UnitModel model,
-    Func<Stepper> newUnit,
+    UnitState saved,
+    Func<UnitState, UnitDriver> newUnit,
     Sampler sampler,
     IReadOnlyList<IResultSink> sinks,
+    IRecorder recorder,
     TimeProvider time,
     ILogger log)
 {
+    private const string NoRoom = "too many alarm events are waiting to be delivered";
+
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Quick = TimeSpan.FromMilliseconds(20);
 
     private readonly TimeSpan _deadline = TimeSpan.FromSeconds(Math.Max(1, model.Cycle.TotalSeconds));
     private readonly Snapshot _snapshot = new(model.Variables.Count);
-    private readonly ResultKeeper _results = new(model, time);
+    private readonly ResultKeeper _results = new(model, saved, time);
     private readonly ILogger _log = log;
-    private Stepper? _unit;
+    private UnitDriver? _unit;
     private Task<CycleResult>? _overdue;
     private bool _isQuick;
 
@@ -39,6 +46,10 @@ internal sealed partial class UnitRunner(
     /// <summary>Cycles skipped because a sink had no room for alarm events.</summary>
     public Tally Skipped { get; } = new(time);
 
+    private UnitDriver Unit => _unit ??= newUnit(_results.UnitState);
+
+    private bool HasRoom => sinks.All(sink => sink.HasRoomFor(model));
+
     /// <summary>Runs until stopped. The last result withdraws the values.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
@@ -46,20 +57,40 @@ internal sealed partial class UnitRunner(
         using CancellationTokenRegistration stopping = stop.Register(timer.Dispose);
 
         // The first cycle is at once: it has no readings, but it replaces the values that a killed run left behind.
-        do
+        Task<bool> tick = Task.FromResult(true);
+        Task mail = Task.CompletedTask;
+        while (true)
         {
-            Publish(await CycleAsync(stop));
-        }
-        while (await timer.WaitForNextTickAsync(CancellationToken.None));
+            if (await Task.WhenAny(tick, mail) == tick)
+            {
+                if (!await tick)
+                {
+                    break;
+                }
 
+                _results.NoteJournal(_journalTrouble);
+                Publish(await CycleAsync(stop));
+                tick = timer.WaitForNextTickAsync(CancellationToken.None).AsTask();
+            }
+
+            if (mail.IsCompleted)
+            {
+                ReadInbox();
+                mail = _inbox.Reader.WaitToReadAsync(CancellationToken.None).AsTask();
+            }
+        }
+
+        _inbox.Writer.Complete();
+        ReadInbox();
         Publish(_results.Blank("recond has stopped"));
     }
 
-    private async Task<CycleResult> CycleAsync(CancellationToken stop)
+    /// <summary>Takes in a step that finished late. False while it is still running.</summary>
+    private bool TryCatchUp()
     {
         if (_overdue is { IsCompleted: false })
         {
-            return Overrun();
+            return false;
         }
 
         if (_overdue is not null && Collect(_overdue) is { } late)
@@ -68,14 +99,24 @@ internal sealed partial class UnitRunner(
         }
 
         _overdue = null;
-        if (!sinks.All(sink => sink.HasRoomFor(model)))
+        return true;
+    }
+
+    private async Task<CycleResult> CycleAsync(CancellationToken stop)
+    {
+        if (!TryCatchUp())
+        {
+            return Overrun();
+        }
+
+        if (!HasRoom)
         {
             if (Skipped.Count())
             {
                 LogSkipped(Skipped.Total);
             }
 
-            return _results.Fail("too many alarm events are waiting to be delivered");
+            return _results.Fail(NoRoom);
         }
 
         Task<CycleResult> step = await StepAsync(stop);
@@ -117,7 +158,7 @@ internal sealed partial class UnitRunner(
     private CycleResult Step(CancellationToken deadline)
     {
         long started = time.GetTimestamp();
-        CycleResult result = (_unit ??= newUnit())(_snapshot, deadline);
+        CycleResult result = Unit.Step(_snapshot, deadline);
         _isQuick = time.GetElapsedTime(started) < Quick;
         return result;
     }
@@ -129,15 +170,20 @@ internal sealed partial class UnitRunner(
             return finished.Result;
         }
 
+        StartAfresh(finished.Exception?.InnerException);
+        return null;
+    }
+
+    private void StartAfresh(Exception? bug)
+    {
         if (Crashes.Count())
         {
-            LogCrash(finished.Exception?.InnerException, Crashes.Total);
+            LogCrash(bug, Crashes.Total);
         }
 
         // Its state may be half updated, and could give wrong numbers that look right.
         _unit = null;
         _results.ClearAlarms();
-        return null;
     }
 
     private CycleResult Overrun()
@@ -154,8 +200,17 @@ internal sealed partial class UnitRunner(
         }
     }
 
+    private void Record((IReadOnlyList<AlarmEvent> Events, UnitState? State) news)
+    {
+        if (news.State is not null)
+        {
+            _ = recorder.RecordAsync(new Entry(model.Name, news.Events, news.State));
+        }
+    }
+
     private void Publish(CycleResult result)
     {
+        Record((result.Events, result.State));
         foreach (IResultSink sink in sinks)
         {
             sink.Publish(result);

@@ -3,7 +3,10 @@ using Recond.Simulation.Plants;
 
 namespace Recond.Demo;
 
-/// <summary>The demo's plot, round after round: one meter reads high, and later another falls silent.</summary>
+/// <summary>
+/// The demo's plot, round after round: one meter reads high, is named and substituted, and is taken back when it has
+/// recovered; later another falls silent.
+/// </summary>
 internal sealed class DemoScript
 {
     public const int CyclesPerRound = 160;

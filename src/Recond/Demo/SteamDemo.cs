@@ -23,13 +23,27 @@ internal static class SteamDemo
 
     public static async Task RunAsync(Terminal terminal, int port, TimeSpan duration, CancellationToken cancellation)
     {
+        DirectoryInfo state = Directory.CreateTempSubdirectory("recond-demo-");
+        try
+        {
+            await RunAsync(terminal, port, duration, state.FullName, cancellation);
+        }
+        finally
+        {
+            state.Delete(recursive: true);
+        }
+    }
+
+    private static async Task RunAsync(
+        Terminal terminal, int port, TimeSpan duration, string state, CancellationToken cancellation)
+    {
         UnitModel model = LoadModel();
         var script = new DemoScript(model);
         await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(BrokerAddress.Loopback(port));
         terminal.Out.WriteLine($"Broker {broker.Address}: topics plant/# and recond/#. Ctrl-C stops.");
 
         // Anything less than an error would scroll the table away, and the view shows the alarms itself.
-        HostApplicationBuilder host = DaemonHost.Create(LogLevel.Error).AddSite(SiteOn(broker.Address, model));
+        HostApplicationBuilder host = DaemonHost.Create(LogLevel.Error).AddSite(SiteOn(broker.Address, model, state));
         var view = new DemoView(terminal, script);
         var feed = new LivePlant.Destination(new MqttSettings(broker.Address, "demoplant"), Topic);
         Action<DateTimeOffset, PlantCycle> direct = (_, cycle) => script.Follow(cycle);
@@ -51,7 +65,7 @@ internal static class SteamDemo
         return ModelLoader.Parse(reader.ReadToEnd(), ModelResource) with { Cycle = TimeSpan.FromMilliseconds(500) };
     }
 
-    private static Site SiteOn(BrokerAddress broker, UnitModel model)
+    private static Site SiteOn(BrokerAddress broker, UnitModel model, string state)
     {
         TagBinding[] tags = [.. model.Variables.Select((variable, i) => new TagBinding(variable.Tag, i))];
         return new Site(
@@ -59,6 +73,6 @@ internal static class SteamDemo
             new Dictionary<string, OpcUaSettings>(),
             [new SiteUnit(model, [new Input(Connection, Topic, tags, Input.DefaultStaleAfter(model.Cycle))])],
             new Publication(Connection),
-            StateFolder: Path.GetTempPath());
+            state);
     }
 }

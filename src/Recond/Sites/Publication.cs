@@ -1,7 +1,9 @@
 namespace Recond.Sites;
 
 /// <summary>The connection that results leave by, and the start of their topics.</summary>
-internal sealed record Publication(string Connection, string Prefix = Publication.DefaultPrefix)
+/// <param name="TakesCommands">Whether operators may act through that broker.</param>
+internal sealed record Publication(
+    string Connection, string Prefix = Publication.DefaultPrefix, bool TakesCommands = false)
 {
     public const string DefaultPrefix = "recond";
 }

@@ -1,5 +1,6 @@
 using Recond.Connectors.Mqtt;
 using Recond.Connectors.OpcUa;
+using Recond.Journal;
 
 namespace Recond.Sites;
 
@@ -15,6 +16,8 @@ internal sealed record Site(
     Publication? Publish,
     string StateFolder)
 {
+    public JournalSettings Journal { get; init; } = JournalSettings.Default;
+
     public IReadOnlyList<WriteBack> WritesTo(string server) =>
         [.. Units.Where(unit => unit.Output?.Connection == server).Select(unit => unit.Output!.Plan)];
 }

@@ -19,6 +19,25 @@ internal static class SiteFile
         return site!;
     }
 
+    /// <summary>Reads only where a site keeps its state, which takes neither its models nor its passwords.</summary>
+    /// <exception cref="BadInputException">The file is no site, or its <c>state</c> is wrong.</exception>
+    public static string StateFolderOf(string path)
+    {
+        var problems = new Problems();
+        Setting? root = YamlFile.Load(path, problems);
+        if (root is not null && !IsSite(root))
+        {
+            root.Reject("this is not a site file; name one, or its state folder");
+        }
+
+        problems.ThrowIfAny();
+        string folder = Path.GetDirectoryName(path) ?? "";
+        var text = new SiteText(folder, Environment.GetEnvironmentVariable);
+        string state = ReadState(root!.Entries().FirstOrDefault(entry => entry.Key == "state"), text, folder);
+        problems.ThrowIfAny();
+        return state;
+    }
+
     /// <summary>Whether a file has a key that only a site has, and is no model.</summary>
     public static bool IsSite(Setting root) => root.IsMapping
         && !IsModel(root)
@@ -34,7 +53,7 @@ internal static class SiteFile
 
         string folder = Path.GetDirectoryName(path) ?? "";
         var text = new SiteText(folder, environment);
-        Section site = root.Section("connections", "units", "publish", "state");
+        Section site = root.Section("connections", "units", "publish", "state", "journal");
 
         IReadOnlyList<Setting> entries =
             site.Require("connections", "{ broker: { mqtt: \"mqtt://127.0.0.1:1883\" } }")?.Entries() ?? [];
@@ -45,7 +64,7 @@ internal static class SiteFile
         List<SiteUnit> units = reader.Read(site.Require("units", "[{ model: boiler.yaml }]"));
         Publication? publish = ReadPublication(
             reader.HasWrites ? site["publish"] : site.Require("publish", "{ to: broker }"), text, protocols);
-        string state = Path.GetFullPath(text.ReadPath(site["state"]) ?? Path.Combine(folder, "state"));
+        string state = ReadState(site["state"], text, folder);
 
         // Two daemons get the same id only if they run the same units from the same file, which is a mistake anyway.
         string[] traits = [Path.GetFullPath(path), publish?.Prefix ?? "", .. units.Select(unit => unit.Model.Name)];
@@ -66,8 +85,14 @@ internal static class SiteFile
             }
         }
 
-        return new Site(brokers, servers, units, publish, state);
+        return new Site(brokers, servers, units, publish, state)
+        {
+            Journal = JournalSettingsReader.Read(site["journal"]),
+        };
     }
+
+    private static string ReadState(Setting? setting, SiteText text, string folder) =>
+        Path.GetFullPath(text.ReadPath(setting) ?? Path.Combine(folder, "state"));
 
     private static bool IsModel(Setting root) => root.IsMapping
         && root.Entries().Select(entry => entry.Key).ToHashSet() is var keys
@@ -76,7 +101,7 @@ internal static class SiteFile
 
     private static Publication? ReadPublication(Setting? setting, SiteText text, Dictionary<string, Protocol> known)
     {
-        Section? publish = setting?.Section("to", "prefix");
+        Section? publish = setting?.Section("to", "prefix", "commands");
         string? connection = text.ReadConnection(publish?.Require("to", "broker"), known, Protocol.Mqtt);
         string prefix = text.Read(publish?["prefix"])?.TrimEnd('/') ?? Publication.DefaultPrefix;
         string? fault = prefix.StartsWith('$') ? "topics under '$' are the broker's own" : Topics.Fault(prefix);
@@ -85,6 +110,7 @@ internal static class SiteFile
             publish!["prefix"]!.Reject($"this cannot start a topic, as {fault}; write one like plant/recond");
         }
 
-        return connection is null ? null : new Publication(connection, prefix);
+        bool takesCommands = publish?["commands"]?.Flag() ?? false;
+        return connection is null ? null : new Publication(connection, prefix, takesCommands);
     }
 }

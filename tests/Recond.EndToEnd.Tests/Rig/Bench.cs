@@ -56,21 +56,34 @@ internal sealed class Bench : IAsyncDisposable
 
     /// <param name="keys">More keys of the connection, as in a YAML flow mapping.</param>
     /// <param name="host">The start of the broker's address.</param>
+    /// <param name="state">The state folder; by default one that no other daemon has had.</param>
     public Child Run(
         string keys = "",
         string host = "mqtt://127.0.0.1",
         string units = OneUnit,
+        string? state = null,
+        bool commands = false,
         params (string, string)[] environment)
     {
         string site = Folder.Write($"site-{_owned.Count}.yaml", $$"""
             connections:
               broker: { mqtt: "{{host}}:{{Broker.DaemonPort}}", {{keys}} }
             units: {{units}}
-            publish: { to: broker }
+            publish: { to: broker{{(commands ? ", commands: true" : "")}} }
+            state: {{state ?? $"state-{_owned.Count}"}}
             """);
         var daemon = Child.Recond(["run", site], Path.GetTempPath(), environment);
         _owned.Add(daemon);
         return daemon;
+    }
+
+    /// <summary>The lines of <c>recond alarms --json</c> for a state folder.</summary>
+    public async Task<IReadOnlyList<Message>> JournalAsync(string state, params string[] flags)
+    {
+        using var list = Child.Recond(["alarms", state, "--json", .. flags], Folder.Root);
+        Assert.Equal(0, await list.ExitCodeAsync());
+        string[] lines = list.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        return [.. lines.Select(line => new Message("", line, IsRetained: false, Qos: 0))];
     }
 
     public Task<Message> HealthyAsync(string topic = Result) =>

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Recond.Connectors.Mqtt;
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
 using Recond.Tests.Daemon;
 using static Recond.Estimation.Alarms.AlarmChange;
 
@@ -13,8 +14,8 @@ public sealed class UnitOutboxTests
     [Fact]
     public void A_newer_result_supersedes_the_older_but_not_its_events()
     {
-        Assert.False(_outbox.Add(Tee.Result(1, Tee.Event(Raised, "a"))));
-        Assert.True(_outbox.Add(Tee.Result(2, Tee.Event(Cleared, "a"), Tee.Event(Raised, "b"))));
+        Assert.False(Add(Tee.Result(1, Tee.Event(Raised, "a"))));
+        Assert.True(Add(Tee.Result(2, Tee.Event(Cleared, "a"), Tee.Event(Raised, "b"))));
 
         Assert.Equal(2, _outbox.TakeResult()!.Cycle);
         Assert.Equal([(Raised, "a"), (Cleared, "a"), (Raised, "b")], SendAll());
@@ -24,7 +25,7 @@ public sealed class UnitOutboxTests
     [Fact]
     public void An_event_is_offered_again_until_it_is_confirmed()
     {
-        _outbox.Add(Tee.Result(1, Tee.Event(Raised, "a")));
+        Add(Tee.Result(1, Tee.Event(Raised, "a")));
         _outbox.NextEvent();
 
         _outbox.RepeatStanding();
@@ -35,10 +36,10 @@ public sealed class UnitOutboxTests
     [Fact]
     public void A_new_session_repeats_only_the_alarms_that_still_stand()
     {
-        _outbox.Add(Tee.Result(
+        Add(Tee.Result(
             1, Tee.Event(Raised, "a"), Tee.Event(Raised, "b"), Tee.Event(Raised, "c"), Tee.Event(Cleared, "c")));
         SendAll();
-        _outbox.Add(Tee.Result(2, Tee.Event(Cleared, "b")));
+        Add(Tee.Result(2, Tee.Event(Cleared, "b")));
 
         _outbox.RepeatStanding();
 
@@ -50,10 +51,10 @@ public sealed class UnitOutboxTests
     {
         _outbox.NoteRetained("gone", [1]);
         _outbox.NoteRetained("back", [2]);
-        _outbox.Add(Tee.Result(1));
+        Add(Tee.Result(1));
         Assert.Empty(_outbox.TakeLeftovers());
 
-        _outbox.Add(Tee.Result(1000, Tee.Event(Raised, "back")));
+        Add(Tee.Result(1000, Tee.Event(Raised, "back")));
         SendAll();
         _outbox.NoteRetained("back", [3]);
 
@@ -64,13 +65,35 @@ public sealed class UnitOutboxTests
     public void A_full_queue_of_events_asks_the_unit_to_pause()
     {
         var publisher = new ResultPublisher("recond", [Tee.Model], TimeProvider.System, NullLogger.Instance);
-        publisher.Publish(Tee.Result(1, [.. Enumerable.Repeat(Tee.Event(Raised, "a"), UnitOutbox.MostEvents - 1)]));
+        publisher.Restore("tee", [], Enumerable.Repeat(Tee.Event(Raised, "a"), UnitOutbox.MostEvents - 1));
+        publisher.Publish(Tee.Result(1));
         Assert.True(publisher.HasRoomFor(Tee.Model));
 
-        publisher.Publish(Tee.Result(2, Tee.Event(Cleared, "a")));
+        publisher.Publish("tee", Tee.Event(Cleared, "a"));
+        publisher.Publish(Tee.Result(2));
 
         Assert.False(publisher.HasRoomFor(Tee.Model));
         Assert.Equal(1, publisher.Superseded.Total);
+    }
+
+    [Fact]
+    public void A_resumed_unit_repeats_what_stands_sends_what_waited_and_withdraws_the_rest_at_once()
+    {
+        _outbox.Restore([Tee.Event(Raised, "a")], [Tee.Event(Cleared, "b")]);
+        _outbox.NoteRetained("a", [1]);
+        _outbox.NoteRetained("b", [2]);
+        _outbox.NoteRetained("c", [3]);
+
+        _outbox.RepeatStanding();
+
+        Assert.Equal([(Raised, "a"), (Cleared, "b")], SendAll());
+        Assert.Equal(["c"], _outbox.TakeLeftovers().Select(leftover => leftover.Key));
+    }
+
+    private bool Add(CycleResult result)
+    {
+        result.Events.ToList().ForEach(_outbox.Add);
+        return _outbox.Add(result);
     }
 
     private List<(AlarmChange, string)> SendAll()

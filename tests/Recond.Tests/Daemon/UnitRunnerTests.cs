@@ -4,7 +4,9 @@ using Microsoft.Extensions.Time.Testing;
 using Recond.Connectors;
 using Recond.Daemon;
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
+using Recond.Journal;
 using Recond.Models;
 using Recond.Sites;
 using static Recond.Estimation.Alarms.AlarmChange;
@@ -118,6 +120,26 @@ public sealed class UnitRunnerTests : IDisposable
         Assert.Equal(2, steps);
     }
 
+    [Fact]
+    public async Task The_halt_is_acknowledged_without_a_tick_saved_and_cleared_by_the_next_run()
+    {
+        Sink sink = Start(() => (_, _) => throw new InvalidOperationException(), new() { OutOfService = ["top"] });
+        for (int k = 0; k < ResultKeeper.FailuresBeforeAlarm; k++)
+        {
+            await TickAsync(sink);
+        }
+
+        var action = new OperatorAction(ActionKind.Acknowledge, ResultKeeper.AlarmId, "ann");
+        Assert.Null(await sink.Runner!.TrySubmit(new ActionRecord("tee", default, action, "test"))!);
+
+        Entry last = sink.Entries[^1];
+        Assert.Equal((Acknowledged, action), (last.Events.Single().Change, last.Action!.Action));
+        Assert.True(last.State!.Alarms.Single().Acknowledged);
+        Assert.Equal(["top"], last.State.OutOfService);
+        CycleResult recovered = await TickAsync(Start(() => (_, _) => Tee.Result(0), last.State));
+        Assert.Equal([(Cleared, ResultKeeper.AlarmId)], Events(recovered));
+    }
+
     private static IEnumerable<(AlarmChange, string)> Events(CycleResult result) =>
         result.Events.Select(change => (change.Change, change.Alarm.Id));
 
@@ -127,11 +149,14 @@ public sealed class UnitRunnerTests : IDisposable
         Assert.All(result.Variables, found => Assert.Equal((double.NaN, Quality.Bad), (found.Value, found.Quality)));
     }
 
-    private Sink Start(Func<Stepper> newUnit)
+    private Sink Start(Func<Stepper> newUnit, UnitState? saved = null)
     {
         var sink = new Sink();
         var sampler = new Sampler(new SiteUnit(Tee.Model, []), _ => new FakeSource(_time), _time, NullLogger.Instance);
-        _ = new UnitRunner(Tee.Model, newUnit, sampler, [sink], _time, NullLogger.Instance).RunAsync(_stop.Token);
+        UnitDriver Drive(UnitState state) => UnitDriver.Of(Tee.Model, state) with { Step = newUnit() };
+        sink.Runner =
+            new UnitRunner(Tee.Model, saved ?? new(), Drive, sampler, [sink], sink, _time, NullLogger.Instance);
+        _ = sink.Runner.RunAsync(_stop.Token);
         return sink;
     }
 
@@ -142,9 +167,13 @@ public sealed class UnitRunnerTests : IDisposable
         return sink.NextAsync();
     }
 
-    private sealed class Sink : IResultSink
+    private sealed class Sink : IResultSink, IRecorder
     {
         private readonly Channel<CycleResult> _results = Channel.CreateUnbounded<CycleResult>();
+
+        public UnitRunner? Runner { get; set; }
+
+        public List<Entry> Entries { get; } = [];
 
         public bool IsFull { get; set; }
 
@@ -153,6 +182,12 @@ public sealed class UnitRunnerTests : IDisposable
         public bool HasRoomFor(UnitModel unit) => !IsFull;
 
         public void Publish(CycleResult result) => _results.Writer.TryWrite(result);
+
+        public Task<bool> RecordAsync(Entry entry)
+        {
+            Entries.Add(entry);
+            return Task.FromResult(true);
+        }
 
         public Task<CycleResult> NextAsync()
         {

@@ -26,6 +26,18 @@ public sealed class DemoTests
     }
 
     [Fact]
+    public void The_biased_meter_is_named_substituted_and_taken_back()
+    {
+        List<CycleResult> results = Play(100);
+        int meter = Model.IndexOf("F13");
+
+        Assert.Equal("bias-F13", results[59].Alarms.Single().Id);
+        Assert.Equal(Quality.Substituted, results[59].Variables[meter].Quality);
+        Assert.Empty(results[^1].Alarms);
+        Assert.Equal(Quality.Good, results[^1].Variables[meter].Quality);
+    }
+
+    [Fact]
     public void The_table_with_an_alarm_fits_an_ordinary_terminal()
     {
         var screen = new StringWriter();

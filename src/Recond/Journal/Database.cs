@@ -1,0 +1,111 @@
+using Microsoft.Data.Sqlite;
+using static SQLitePCL.raw;
+
+namespace Recond.Journal;
+
+/// <summary>A connection to the journal's file, for one thread at a time. Parameters are ?1, ?2 and so on.</summary>
+internal sealed class Database : IDisposable
+{
+    private const int BusySeconds = 2;
+    private const int NoCheckpointOnClose = 1006;
+
+    private readonly Dictionary<string, SqliteCommand> _prepared = [];
+    private readonly SqliteConnection _connection;
+
+    private Database(string source, SqliteOpenMode mode)
+    {
+        _connection = new SqliteConnection(new SqliteConnectionStringBuilder
+        {
+            DataSource = source,
+            Mode = mode,
+            Pooling = false,
+            DefaultTimeout = BusySeconds,
+        }.ToString());
+        try
+        {
+            _connection.Open();
+            Version = Number("PRAGMA user_version");
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Of the schema, when the file was opened; 0 if there was none.</summary>
+    public long Version { get; }
+
+    public static string PathIn(string folder) => Path.GetFullPath(Path.Combine(folder, "journal.db"));
+
+    public static Database ForWriting(string path) => new(path, SqliteOpenMode.ReadWriteCreate);
+
+    public static Database ForReading(string path)
+    {
+        try
+        {
+            return new Database(path, SqliteOpenMode.ReadOnly);
+        }
+        catch (SqliteException e) when (e.SqliteErrorCode is SQLITE_CANTOPEN or SQLITE_READONLY or SQLITE_IOERR
+            && new FileInfo(path + "-wal") is not { Exists: true, Length: > 0 })
+        {
+            // Even a reader makes files beside the journal. Where it cannot, and there is no log, the file is all.
+            string escaped = path.Replace("%", "%25").Replace("?", "%3F").Replace("#", "%23");
+            return new Database($"file:{escaped}?immutable=1", SqliteOpenMode.ReadOnly);
+        }
+    }
+
+    public void Run(string sql, params ReadOnlySpan<object?> values) => Prepare(sql, values).ExecuteNonQuery();
+
+    /// <summary>The first value of the first row; 0 if there is none.</summary>
+    public long Number(string sql, params ReadOnlySpan<object?> values) =>
+        Prepare(sql, values).ExecuteScalar() as long? ?? 0;
+
+    public IEnumerable<T> Rows<T>(string sql, Func<SqliteDataReader, T> read, params object?[] values)
+    {
+        using SqliteDataReader row = Prepare(sql, values).ExecuteReader();
+        while (row.Read())
+        {
+            yield return read(row);
+        }
+    }
+
+    /// <summary>Closes without moving the write-ahead log into the file, which may be damaged.</summary>
+    public void Abandon()
+    {
+        _ = sqlite3_db_config(_connection.Handle, NoCheckpointOnClose, 1, out _);
+        Dispose();
+    }
+
+    public void Dispose()
+    {
+        foreach (SqliteCommand command in _prepared.Values)
+        {
+            command.Dispose();
+        }
+
+        _connection.Dispose();
+    }
+
+    private SqliteCommand Prepare(string sql, ReadOnlySpan<object?> values)
+    {
+        if (!_prepared.TryGetValue(sql, out SqliteCommand? command))
+        {
+            _prepared[sql] = command = _connection.CreateCommand();
+            command.CommandText = sql;
+        }
+
+        command.Parameters.Clear();
+        foreach (object? value in values)
+        {
+            command.Parameters.AddWithValue($"?{command.Parameters.Count + 1}", value switch
+            {
+                null or double.NaN => DBNull.Value,
+                DateTimeOffset time => time.UtcTicks - DateTimeOffset.UnixEpoch.UtcTicks,
+                _ => value,
+            });
+        }
+
+        return command;
+    }
+}

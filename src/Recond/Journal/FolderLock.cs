@@ -1,0 +1,29 @@
+namespace Recond.Journal;
+
+/// <summary>
+/// Keeps a second daemon out of a state folder. The lock is the system's, which ends with the process, so the file
+/// that a crash leaves behind means nothing.
+/// </summary>
+internal static class FolderLock
+{
+    private const int SharingViolation = unchecked((int)0x80070020);
+
+    private static readonly int WouldBlock = OperatingSystem.IsLinux() ? 11 : 35;
+
+    public static IDisposable Take(string folder)
+    {
+        Directory.CreateDirectory(folder);
+        try
+        {
+            // Opened for reading, it can be locked on a read-only disk too.
+            return File.OpenHandle(
+                Path.Combine(folder, "recond.lock"), FileMode.OpenOrCreate, FileAccess.Read, FileShare.None);
+        }
+        catch (IOException e) when (e.HResult == SharingViolation || e.HResult == WouldBlock)
+        {
+            throw new JournalException(
+                JournalFault.NotOurs,
+                $"another recond is running on the state folder {folder}; stop it, or give this site its own 'state'");
+        }
+    }
+}

@@ -1,0 +1,231 @@
+using System.Collections.Concurrent;
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
+using Recond.Connectors;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+using Recond.Models;
+
+namespace Recond.Journal;
+
+/// <summary>
+/// The journal's one writer. It numbers the events, writes all that has gathered in one transaction, and only then
+/// passes the events on. If the disk fails or hangs they are passed on all the same, and written when it is back.
+/// </summary>
+internal sealed partial class JournalWriter(
+    IJournalStore store, JournalSettings settings, TimeProvider time, ILogger log) : IRecorder, IResultSink
+{
+    /// <summary>How long events wait for a disk that neither answers nor fails.</summary>
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+
+    private const int MostEntries = 100_000;
+    private const int IdsPerMillisecond = 100;
+
+    private static readonly TimeSpan Tick = TimeSpan.FromSeconds(1);
+
+    private readonly Channel<bool> _bell =
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+
+    private readonly ConcurrentQueue<(Entry Entry, TaskCompletionSource<bool> Done)> _entries = [];
+    private readonly ConcurrentQueue<(string Unit, AlarmEvent Event)> _confirmed = [];
+    private readonly Backlog _backlog = new();
+    private readonly ResultBuffer _results = new(time);
+    private readonly ILogger _log = log;
+    private Task _writing = Task.CompletedTask;
+    private long _failed;
+
+    // Starting from the clock, ids rise even past those of a journal that is lost or was never written.
+    private long _lastId = time.GetUtcNow().ToUnixTimeMilliseconds() * IdsPerMillisecond;
+
+    public JournalHealth Health { get; } = new(time, log);
+
+    /// <summary>Cycles whose results were not stored.</summary>
+    public Tally DroppedResults { get; } = new(time);
+
+    /// <summary>Events and actions that an outage of the disk outlasted.</summary>
+    public Tally Forgotten { get; } = new(time);
+
+    public bool HasRoom => _entries.Count < MostEntries;
+
+    /// <summary>What earlier runs left of these units. Call it first.</summary>
+    /// <exception cref="JournalException">The journal is another daemon's, or a newer version's.</exception>
+    public Dictionary<string, UnitMemory> Recall(IEnumerable<string> units)
+    {
+        try
+        {
+            (Dictionary<string, UnitMemory> all, long lastId) = store.Recall();
+            _lastId = Math.Max(_lastId, lastId);
+            var ours = units.Where(all.ContainsKey).ToDictionary(unit => unit, unit => all[unit]);
+            foreach ((string unit, UnitMemory memory) in ours)
+            {
+                _backlog.Restore(unit, memory);
+            }
+
+            return ours;
+        }
+        catch (JournalException e) when (e.Fault != JournalFault.NotOurs)
+        {
+            Fail(e.Message);
+            return [];
+        }
+    }
+
+    public bool HasRoomFor(UnitModel unit) => HasRoom;
+
+    public Task<bool> RecordAsync(Entry entry)
+    {
+        var done = new TaskCompletionSource<bool>(TaskCreationOptions.RunContinuationsAsynchronously);
+        _entries.Enqueue((entry, done));
+
+        // A state alone can wait for the tick, and share its sync with those of the other units.
+        if (entry is not { Events: [], State: not null, Action: null })
+        {
+            _bell.Writer.TryWrite(true);
+        }
+
+        return done.Task;
+    }
+
+    /// <summary>Ends when all that was recorded before has been passed on.</summary>
+    public Task FlushAsync() => RecordAsync(new Entry("", [], null));
+
+    public void Publish(CycleResult result)
+    {
+        if (settings.Retention > TimeSpan.Zero && !_results.Add(result))
+        {
+            Drop(1);
+        }
+    }
+
+    /// <summary>Notes that the broker has an event. If the note is lost, the event is only sent again.</summary>
+    public void Confirm(string unit, AlarmEvent sent)
+    {
+        _confirmed.Enqueue((unit, sent));
+        _bell.Writer.TryWrite(true);
+    }
+
+    /// <summary>Writes until the stop, then writes what is left.</summary>
+    /// <param name="delivery">Whether events are to wait for a broker's confirmation.</param>
+    public async Task RunAsync(IReadOnlyList<IEventSink> sinks, Delivery delivery, CancellationToken stop)
+    {
+        using ITimer ticks = time.CreateTimer(_ => _bell.Writer.TryWrite(true), null, Tick, Tick);
+        using CancellationTokenRegistration wake = stop.Register(() => _bell.Writer.TryWrite(true));
+        while (!stop.IsCancellationRequested)
+        {
+            await TurnAsync(sinks, delivery, isLast: false);
+            await _bell.Reader.ReadAsync(CancellationToken.None);
+        }
+
+        await TurnAsync(sinks, delivery, isLast: true);
+    }
+
+    /// <summary>Closes the store, unless a write hangs in it.</summary>
+    public void Close() => (_writing.IsCompleted ? store : null)?.Dispose();
+
+    private async Task TurnAsync(IReadOnlyList<IEventSink> sinks, Delivery delivery, bool isLast)
+    {
+        List<EventRecord> events = [];
+        List<TaskCompletionSource<bool>> callers = [];
+        for (int left = _entries.Count; left > 0 && _entries.TryDequeue(out var next); left--)
+        {
+            events.AddRange(Admit(next.Entry, delivery));
+            callers.Add(next.Done);
+        }
+
+        while (_confirmed.TryDequeue(out (string Unit, AlarmEvent Event) sent))
+        {
+            _backlog.Confirm(sent.Unit, sent.Event);
+        }
+
+        bool isStored = await TryWriteAsync(isLast);
+        foreach (IEventSink sink in sinks)
+        {
+            events.ForEach(record => sink.Publish(record.Unit, record.Event));
+        }
+
+        callers.ForEach(caller => caller.SetResult(isStored));
+        for (int over = _backlog.Trim(); over > 0; over--)
+        {
+            if (Forgotten.Count())
+            {
+                LogForgotten(Forgotten.Total);
+            }
+        }
+    }
+
+    private List<EventRecord> Admit(Entry entry, Delivery delivery)
+    {
+        if (entry.Action is { } action)
+        {
+            _backlog.Add(++_lastId, action);
+        }
+
+        if (entry.State is { } state)
+        {
+            _backlog.Set(entry.Unit, state);
+        }
+
+        List<EventRecord> events =
+            [.. entry.Events.Select(change => new EventRecord(entry.Unit, change with { Id = ++_lastId }, delivery))];
+        events.ForEach(_backlog.Add);
+        return events;
+    }
+
+    private async Task<bool> TryWriteAsync(bool isLast)
+    {
+        if (!_writing.IsCompleted || (Health.IsFailing && !isLast && time.GetElapsedTime(_failed) < Tick))
+        {
+            return false;
+        }
+
+        // On a disk that is nearly full, results must not cost the events their chance.
+        bool isOpening = !store.IsOpen;
+        Changes batch = _backlog.Peek(everyUnit: isOpening) with
+        {
+            Results = isOpening && Health.IsFailing ? [] : _results.Take(all: isLast),
+        };
+        try
+        {
+            if (isOpening || !batch.IsEmpty)
+            {
+                using var patience = new CancellationTokenSource(Patience, time);
+                _writing = Task.Factory.StartNew(
+                    () => store.Write(batch), default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                await _writing.WaitAsync(patience.Token);
+            }
+
+            _backlog.Clear();
+            Health.Succeed();
+            return true;
+        }
+        catch (Exception e) when (e is JournalException or OperationCanceledException)
+        {
+            Fail(e is JournalException ? e.Message : "the state folder's disk does not answer; check that disk");
+            Drop(batch.Results.Sum(block => block.Count));
+            return false;
+        }
+    }
+
+    private void Fail(string trouble)
+    {
+        _failed = time.GetTimestamp();
+        Health.Fail(trouble);
+    }
+
+    private void Drop(int cycles)
+    {
+        for (int k = 0; k < cycles; k++)
+        {
+            if (DroppedResults.Count())
+            {
+                LogDropped(DroppedResults.Total);
+            }
+        }
+    }
+
+    [LoggerMessage(62, LogLevel.Warning, "Results are not reaching the journal ({Total} cycles dropped so far).")]
+    private partial void LogDropped(long total);
+
+    [LoggerMessage(63, LogLevel.Error, "The journal will lack old events and actions of this outage ({Total} so far).")]
+    private partial void LogForgotten(long total);
+}

@@ -1,0 +1,31 @@
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+
+namespace Recond.Journal;
+
+/// <summary>What has become of an event on its way to the broker.</summary>
+internal enum Delivery
+{
+    Waiting,
+    Confirmed,
+
+    /// <summary>It is not to be sent.</summary>
+    None,
+}
+
+internal sealed record EventRecord(string Unit, AlarmEvent Event, Delivery Delivery);
+
+/// <param name="Via">The way it came, such as <c>mqtt</c>.</param>
+/// <param name="Refusal">Why nothing was done; null if it was.</param>
+internal sealed record ActionRecord(
+    string Unit, DateTimeOffset Time, OperatorAction Action, string Via, string? Refusal = null);
+
+/// <summary>One variable in one cycle, to seven digits. A number that does not exist is NaN.</summary>
+internal readonly record struct TrendPoint(
+    DateTimeOffset Time, float Reading, float Value, float Sigma, Quality Quality, bool IsOutlier);
+
+/// <summary>Which events or actions to read. What is null does not narrow them.</summary>
+/// <param name="To">Included, like <paramref name="From"/>.</param>
+/// <param name="Newest">Only so many, from the end.</param>
+internal sealed record JournalQuery(
+    string? Unit = null, DateTimeOffset? From = null, DateTimeOffset? To = null, int? Newest = null);

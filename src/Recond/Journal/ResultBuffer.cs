@@ -1,0 +1,70 @@
+using Recond.Estimation.Results;
+
+namespace Recond.Journal;
+
+/// <summary>Gathers the units' results into blocks until the writer takes them.</summary>
+internal sealed class ResultBuffer(TimeProvider time)
+{
+    public const int MostBytes = 64 << 20;
+
+    public static readonly TimeSpan BlockSpan = TimeSpan.FromSeconds(10);
+
+    private const int BlockBytes = 1 << 20;
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, (ResultBlock Block, long Opened)> _open = [];
+    private List<ResultBlock> _full = [];
+    private long _bytes;
+
+    /// <summary>False if there is no room, and the result is dropped.</summary>
+    public bool Add(CycleResult result)
+    {
+        byte[] points = ResultBlock.Encode(result);
+        lock (_gate)
+        {
+            if (_bytes + points.Length > MostBytes)
+            {
+                return false;
+            }
+
+            if (!_open.TryGetValue(result.Model.Name, out (ResultBlock Block, long Opened) open))
+            {
+                _open[result.Model.Name] = open = (new ResultBlock(result.Model), time.GetTimestamp());
+            }
+
+            open.Block.Add(result.Time, points);
+            _bytes += points.Length;
+            if (open.Block.Bytes >= BlockBytes)
+            {
+                Close(open.Block);
+            }
+
+            return true;
+        }
+    }
+
+    /// <summary>The blocks that are full or old enough, or else all.</summary>
+    public List<ResultBlock> Take(bool all)
+    {
+        lock (_gate)
+        {
+            foreach ((ResultBlock block, long opened) in _open.Values)
+            {
+                if (all || time.GetElapsedTime(opened) >= BlockSpan)
+                {
+                    Close(block);
+                }
+            }
+
+            (List<ResultBlock> taken, _full) = (_full, []);
+            _bytes -= taken.Sum(block => block.Bytes);
+            return taken;
+        }
+    }
+
+    private void Close(ResultBlock block)
+    {
+        _open.Remove(block.Model.Name);
+        _full.Add(block);
+    }
+}

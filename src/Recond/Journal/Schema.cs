@@ -1,0 +1,62 @@
+namespace Recond.Journal;
+
+/// <summary>The journal's tables. Times count 100 ns since 1970, so an event that is sent again is the same.</summary>
+internal static class Schema
+{
+    public const int Version = 1;
+
+    private const string Tables = """
+        CREATE TABLE events (
+            id INTEGER PRIMARY KEY, unit TEXT NOT NULL, time INTEGER NOT NULL, change TEXT NOT NULL, operator TEXT,
+            alarm TEXT NOT NULL, kind TEXT NOT NULL, suspects TEXT NOT NULL, size REAL, since INTEGER NOT NULL,
+            message TEXT NOT NULL, priority TEXT NOT NULL, acknowledged INTEGER NOT NULL, shelved_until INTEGER,
+            delivery TEXT NOT NULL) STRICT;
+        CREATE INDEX events_by_unit ON events (unit, time);
+        CREATE INDEX events_waiting ON events (id) WHERE delivery = 'waiting';
+        CREATE TABLE standing (
+            unit TEXT NOT NULL, alarm TEXT NOT NULL, event INTEGER NOT NULL, PRIMARY KEY (unit, alarm)) STRICT;
+        CREATE TABLE actions (
+            id INTEGER PRIMARY KEY, unit TEXT NOT NULL, time INTEGER NOT NULL, action TEXT NOT NULL,
+            target TEXT NOT NULL, operator TEXT NOT NULL, seconds REAL, via TEXT NOT NULL, refusal TEXT) STRICT;
+        CREATE TABLE states (unit TEXT PRIMARY KEY, state TEXT NOT NULL) STRICT;
+        CREATE TABLE layouts (id INTEGER PRIMARY KEY, unit TEXT NOT NULL, variables TEXT NOT NULL) STRICT;
+        CREATE INDEX layouts_by_unit ON layouts (unit);
+        CREATE TABLE results (
+            id INTEGER PRIMARY KEY, layout INTEGER NOT NULL, first INTEGER NOT NULL, last INTEGER NOT NULL,
+            times BLOB NOT NULL, points BLOB NOT NULL) STRICT;
+        CREATE INDEX results_by_layout ON results (layout, last, first);
+        CREATE INDEX results_by_age ON results (last);
+        """;
+
+    /// <summary>All but the results, which are too many to check at each start.</summary>
+    private static readonly string[] Checked = ["events", "standing", "actions", "states", "layouts"];
+
+    public static DateTimeOffset Time(long stored) => DateTimeOffset.UnixEpoch.AddTicks(stored);
+
+    public static void Create(Database database) =>
+        database.Run($"BEGIN IMMEDIATE; {Tables} PRAGMA user_version = {Version}; COMMIT");
+
+    /// <summary>Whether the file has the tables. If not it is empty, for any other content is refused.</summary>
+    public static bool IsIn(Database database, string path) => database.Version switch
+    {
+        Version => true,
+        > Version => throw new JournalException(
+            JournalFault.NotOurs,
+            $"{path} is from a newer recond (schema {database.Version}, and this one knows {Version}); "
+                + "upgrade recond, or use another state folder"),
+        0 when database.Number("SELECT count(*) FROM sqlite_schema") == 0 => false,
+        _ => throw JournalException.Damaged(path, "it is not a journal of recond"),
+    };
+
+    public static void Check(Database database, string path, bool isThorough)
+    {
+        foreach (string scope in isThorough ? ["1"] : Checked)
+        {
+            string verdict = database.Rows($"PRAGMA quick_check({scope})", row => row.GetString(0)).First();
+            if (verdict != "ok")
+            {
+                throw JournalException.Damaged(path, verdict.Split('\n')[^1]);
+            }
+        }
+    }
+}

@@ -1,0 +1,106 @@
+using System.Globalization;
+using System.Text.Json;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+using Recond.Journal;
+
+namespace Recond.Reports;
+
+/// <summary>The journal's events and actions as a table, CSV or JSON Lines.</summary>
+internal static class JournalReport
+{
+    public static IReadOnlyList<Column<EventRecord>> EventColumns { get; } =
+    [
+        new("event_id", r => r.Event.Id, IsBrief: false),
+        new("time", r => r.Event.Time),
+        new("unit", r => r.Unit),
+        new("id", r => r.Event.Alarm.Id),
+        new("change", r => r.Event.Change.Word()),
+        new("by", r => r.Event.By),
+        new("priority", r => r.Event.Alarm.Priority.Word()),
+        new("kind", r => r.Event.Alarm.Kind.Word(), IsBrief: false),
+        new("suspects", r => string.Join("; ", r.Event.Alarm.Suspects), IsBrief: false),
+        new("size", r => r.Event.Alarm.Size, IsBrief: false),
+        new("since", r => r.Event.Alarm.Since, IsBrief: false),
+        new("acknowledged", r => r.Event.Alarm.Acknowledged, IsBrief: false),
+        new("shelved_until", r => r.Event.Alarm.ShelvedUntil),
+        new("delivery", r => r.Delivery.Word(), IsBrief: false),
+        new("message", r => r.Event.Alarm.Message),
+    ];
+
+    public static IReadOnlyList<Column<ActionRecord>> ActionColumns { get; } =
+    [
+        new("time", r => r.Time),
+        new("unit", r => r.Unit),
+        new("action", r => r.Action.Kind.Word()),
+        new("target", r => r.Action.Target),
+        new("seconds", r => r.Action.Duration?.TotalSeconds),
+        new("by", r => r.Action.By),
+        new("via", r => r.Via),
+        new("refusal", r => r.Refusal),
+    ];
+
+    public static void WriteJson(Utf8JsonWriter json, EventRecord record) =>
+        ResultJson.WriteEvent(json, record.Unit, record.Event);
+
+    public static void WriteJson(Utf8JsonWriter json, ActionRecord record)
+    {
+        OperatorAction action = record.Action;
+        json.WriteStartObject();
+        json.WriteString("time"u8, record.Time.UtcDateTime);
+        json.WriteString("unit"u8, record.Unit);
+        json.WriteString("action"u8, action.Kind.Word());
+        json.WriteString("target"u8, action.Target);
+        json.WriteNumberOrNull("seconds"u8, action.Duration?.TotalSeconds ?? double.NaN);
+        json.WriteString("by"u8, action.By);
+        json.WriteString("via"u8, record.Via);
+        json.WriteString("refusal"u8, record.Refusal);
+        json.WriteEndObject();
+    }
+
+    public static void WriteTable<T>(TextWriter output, IEnumerable<Column<T>> columns, IEnumerable<T> records)
+    {
+        Column<T>[] brief = [.. columns.Where(column => column.IsBrief)];
+        var table = new TextTable([.. brief.Select(column => column.Name)]);
+        foreach (T record in records)
+        {
+            // A control character in what an operator sent could drive the terminal.
+            table.Add([.. brief.Select(column =>
+                string.Concat(Text(column.Cell(record)).Select(letter => char.IsControl(letter) ? ' ' : letter)))]);
+        }
+
+        table.Write(output);
+    }
+
+    public static void WriteCsv<T>(TextWriter output, IReadOnlyList<Column<T>> columns, IEnumerable<T> records)
+    {
+        output.WriteLine(string.Join(',', columns.Select(column => column.Name)));
+        foreach (T record in records)
+        {
+            output.WriteLine(string.Join(',', columns.Select(column => CsvCell(column.Cell(record)))));
+        }
+    }
+
+    /// <summary>Text is always quoted, and gets an apostrophe where a spreadsheet could see a formula.</summary>
+    private static string CsvCell(object? cell)
+    {
+        if (cell is not string { Length: > 0 } text)
+        {
+            return Text(cell);
+        }
+
+        bool isFormula = text.TrimStart() is ['=' or '+' or '-' or '@', ..] || char.IsControl(text[0]);
+        return $"\"{(isFormula ? "'" : "")}{text.Replace("\"", "\"\"")}\"";
+    }
+
+    private static string Text(object? cell) => cell switch
+    {
+        null or double.NaN => "",
+        bool flag => flag ? "true" : "false",
+        DateTimeOffset time => time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.fff'Z'", CultureInfo.InvariantCulture),
+        _ => string.Create(CultureInfo.InvariantCulture, $"{cell}"),
+    };
+
+    /// <param name="IsBrief">Whether the table has it too, and not just the CSV.</param>
+    internal sealed record Column<T>(string Name, Func<T, object?> Cell, bool IsBrief = true);
+}

@@ -1,0 +1,45 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Recond.Journal;
+using Recond.Models.Files;
+
+namespace Recond.Sites;
+
+/// <summary>Reads a site's <c>journal</c>.</summary>
+internal static partial class JournalSettingsReader
+{
+    private const double LeastBytes = 1e6;
+    private const double MostBytes = 1e13;
+
+    private static readonly TimeSpan LongestRetention = TimeSpan.FromDays(3650);
+
+    public static JournalSettings Read(Setting? setting)
+    {
+        Section? keys = setting?.Section("retention", "max-size");
+        return new JournalSettings(
+            keys?["retention"]?.Duration(TimeSpan.Zero, LongestRetention) ?? JournalSettings.Default.Retention,
+            ReadSize(keys?["max-size"]) ?? JournalSettings.Default.MostBytes);
+    }
+
+    private static long? ReadSize(Setting? setting)
+    {
+        if (setting?.Text() is not { } text)
+        {
+            return null;
+        }
+
+        double bytes = Size().Match(text) is { Success: true, Groups: var parts }
+            ? double.Parse(parts[1].ValueSpan, CultureInfo.InvariantCulture)
+                * parts[2].Value.ToUpperInvariant() switch { "M" => 1e6, "G" => 1e9, _ => 1e12 }
+            : 0;
+        if (bytes is < LeastBytes or > MostBytes)
+        {
+            setting.Reject($"'{text}' is not a size from 1MB to 10TB; write a number and MB, GB or TB, such as 500MB");
+        }
+
+        return (long)bytes;
+    }
+
+    [GeneratedRegex(@"^\s*([0-9]+\.?[0-9]*)\s*([MGT])B\s*$", RegexOptions.IgnoreCase)]
+    private static partial Regex Size();
+}

@@ -1,0 +1,90 @@
+using Recond.Estimation;
+using Recond.Estimation.Results;
+using Recond.Journal;
+using Recond.Models;
+using Recond.Testing;
+using Recond.Tests.Daemon;
+using static Recond.Tests.Journal.RunningJournal;
+
+namespace Recond.Tests.Journal;
+
+public sealed class TrendTests : IDisposable
+{
+    private readonly ScratchFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task A_trend_follows_its_variable_through_an_edit_of_the_model()
+    {
+        UnitModel edited = ModelLoader.Parse(
+            Tee.Yaml.Replace("variables:", "variables:\n  extra: { sigma: 1 }"), "tee.yaml");
+        await StoreAsync(Tee.Model, first: 0, count: 25);
+        await StoreAsync(edited, first: 25, count: 25);
+
+        Assert.Equal(
+            Enumerable.Range(5, 36)
+                .Select(k => new TrendPoint(Start.AddSeconds(k), k + 0.5f, k, 3, Quality.Good, k == 7)),
+            new JournalReader(_folder.Root).Trend("tee", "top", Start.AddSeconds(5), Start.AddSeconds(40), 36));
+    }
+
+    [Fact]
+    public async Task Results_go_when_they_are_too_old()
+    {
+        await StoreAsync(Tee.Model, 0, 100, JournalSettings.Default with { Retention = TimeSpan.FromSeconds(30) });
+
+        Assert.InRange(Top()[0].Value, 60, 70);
+        Assert.Equal(99, Top()[^1].Value);
+    }
+
+    [Fact]
+    public async Task The_oldest_results_go_when_the_journal_is_too_large()
+    {
+        string wide = string.Concat(Enumerable.Range(0, 1000).Select(k => $"\n  x{k}: {{ sigma: 1 }}"));
+        UnitModel model = ModelLoader.Parse(Tee.Yaml.Replace("variables:", "variables:" + wide), "tee.yaml");
+
+        await StoreAsync(model, 0, 300, JournalSettings.Default with { MostBytes = 1_000_000 });
+
+        Assert.InRange(new FileInfo(_folder.PathTo("journal.db")).Length, 0, 1_300_000);
+        Assert.InRange(Top().Count, 50, 77);
+        Assert.Equal(299, Top()[^1].Value);
+    }
+
+    [Theory]
+    [InlineData(5)]
+    [InlineData(500)]
+    public void Thinning_keeps_spikes_and_gaps(int most)
+    {
+        var random = new Random(most);
+        TrendPoint[] all = [.. Enumerable.Range(0, 50_000).Select(k =>
+            new TrendPoint(Start.AddSeconds(k), random.NextSingle(), random.NextSingle(), 1, Quality.Good, false))];
+        (all[123], all[9000]) = (all[123] with { Reading = 9 }, all[9000] with { Reading = -9 });
+        all[9001] = all[9001] with { Reading = float.NaN, Value = float.NaN, Quality = Quality.Bad };
+
+        TrendPoint[] thin = [.. Thinning.Thin(all, most)];
+
+        Assert.InRange(thin.Length, most / 3, most);
+        Assert.Equal(all.Intersect(thin), thin);
+        Assert.Superset(new HashSet<TrendPoint> { all[123], all[9000], all[9001] }, thin.ToHashSet());
+    }
+
+    private IReadOnlyList<TrendPoint> Top() =>
+        new JournalReader(_folder.Root).Trend("tee", "top", Start, Start.AddDays(1), 1000);
+
+    private async Task StoreAsync(UnitModel model, int first, int count, JournalSettings? settings = null)
+    {
+        await using var journal = new RunningJournal(_folder.Root, settings, Start.AddSeconds(first));
+        foreach (int k in Enumerable.Range(first, count))
+        {
+            var top = new VariableResult { Reading = k + 0.5, Value = k, Sigma = 3, Quality = Quality.Good };
+            journal.Writer.Publish(Tee.Result(k) with
+            {
+                Model = model,
+                Time = Start.AddSeconds(k),
+                Variables = [.. model.Variables.Select(variable => variable.Name == "top" ? top : VariableResult.None)],
+                Outliers = [new Outlier(model.IndexOf("top"), Start.AddSeconds(7), 7.5)],
+            });
+            await journal.AdvanceAsync(TimeSpan.FromSeconds(1));
+        }
+    }
+}
