@@ -1,4 +1,5 @@
 using Recond.Estimation.Checking;
+using Recond.Estimation.Filters;
 using Recond.Estimation.Methods;
 using Recond.Models;
 using Recond.Models.Files;
@@ -32,7 +33,15 @@ public static class ModelLoader
 
         int before = problems.Count;
         UnitModel model = ModelReader.Read(root, Method.Names);
-        Consistency.Check(model, problems);
+        if (model.Dynamics is null)
+        {
+            Consistency.Check(model, problems);
+        }
+        else if (problems.Count == before && ProcessModel.FaultAtNominal(model) is var (place, fault))
+        {
+            problems.Add(place, fault);
+        }
+
         return problems.Count == before ? model : null;
     }
 

@@ -55,6 +55,9 @@ public sealed record UnitModel
 
     public required IReadOnlyList<Correlation> Correlations { get; init; }
 
+    /// <summary>Null for a steady-state unit.</summary>
+    public Dynamics? Dynamics { get; init; }
+
     /// <summary>The index of the first variable that is a KPI.</summary>
     public int FirstKpi => Variables.Count - Kpis.Count;
 

@@ -34,7 +34,13 @@ public sealed record Variable
 
     public Place Place { get; init; }
 
-    public bool IsMeasured => Noise.IsGiven || Offset.IsGiven;
+    /// <summary>Whether it drives a dynamic model. Its readings are taken as they are.</summary>
+    public bool IsInput { get; init; }
+
+    /// <summary>How late an input takes effect, or how old the value is that a meter shows.</summary>
+    public TimeSpan Delay { get; init; }
+
+    public bool IsMeasured => Noise.IsGiven || Offset.IsGiven || IsInput;
 
     /// <summary>The size that the model file leads one to expect; 0 if it gives none.</summary>
     public double UsualLevel => Nominal is { } nominal and not 0 ? Math.Abs(nominal) : (Range?.High - Range?.Low) ?? 0;

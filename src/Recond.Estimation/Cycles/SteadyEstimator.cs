@@ -8,7 +8,7 @@ using Recond.Models;
 namespace Recond.Estimation.Cycles;
 
 /// <summary>The cycle of a steady-state unit, from its horizon to its result.</summary>
-internal sealed class SteadyEstimator
+internal sealed class SteadyEstimator : IEstimator
 {
     private readonly UnitModel _model;
     private readonly Horizon _horizon;

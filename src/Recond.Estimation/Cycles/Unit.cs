@@ -1,5 +1,6 @@
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Filters;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Results;
 using Recond.Models;
@@ -12,13 +13,16 @@ namespace Recond.Estimation.Cycles;
 /// </summary>
 public sealed class Unit
 {
+    private static readonly TimeSpan FilterSaving = TimeSpan.FromSeconds(10);
+
     private readonly Horizon _horizon;
     private readonly AlarmBoard _board;
     private readonly Faults _faults;
     private readonly MissingWatch _missing;
     private readonly FrozenWatch _frozen;
     private readonly SolverWatch _solver;
-    private readonly SteadyEstimator _estimator;
+    private readonly IEstimator _estimator;
+    private readonly long _savingInterval;
     private long _cycle;
     private long _savedFaults;
 
@@ -32,10 +36,15 @@ public sealed class Unit
         _missing = new MissingWatch(model, _board);
         _frozen = new FrozenWatch(model, _faults);
         _solver = new SolverWatch(_board);
-        _estimator = new SteadyEstimator(model, _horizon, _faults, _frozen, _board);
+        _estimator = model.Dynamics is null
+            ? new SteadyEstimator(model, _horizon, _faults, _frozen, _board)
+            : new FilterEstimator(model, _horizon, _faults, _frozen, state.Filter);
+        _savingInterval = model.Dynamics is null ? long.MaxValue : (long)Math.Ceiling(FilterSaving / model.Cycle);
     }
 
     public UnitModel Model { get; }
+
+    internal IEstimator Estimator => _estimator;
 
     /// <param name="deadline">When it fires, the solver gives up and the cycle fails.</param>
     public CycleResult Step(Snapshot snapshot, CancellationToken deadline = default)
@@ -57,7 +66,9 @@ public sealed class Unit
             Alarms = _board.Standing,
             Events = events,
             OutOfService = _faults.OutOfServiceNames,
-            State = events.Count > 0 || _savedFaults != _faults.Version ? Save() : null,
+            State = events.Count > 0 || _savedFaults != _faults.Version || _cycle % _savingInterval == 0
+                ? Save()
+                : null,
         };
     }
 
@@ -80,6 +91,7 @@ public sealed class Unit
             Shelves = _board.Shelves.ToDictionary(),
             OutOfService = _faults.OutOfServiceNames,
             Faults = _faults.Save(),
+            Filter = _estimator.Save(),
         };
     }
 

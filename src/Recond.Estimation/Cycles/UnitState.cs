@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Filters;
 
 namespace Recond.Estimation.Cycles;
 
@@ -28,6 +29,9 @@ public sealed record UnitState
     public IReadOnlyList<string> OutOfService { get; init; } = [];
 
     public IReadOnlyList<SavedFault> Faults { get; init; } = [];
+
+    /// <summary>Null for a steady-state unit.</summary>
+    public SavedFilter? Filter { get; init; }
 
     /// <exception cref="JsonException">The text is not a state.</exception>
     public static UnitState FromJson(string json) =>

@@ -29,6 +29,10 @@ internal sealed class FrozenWatch(UnitModel model, Faults faults)
     /// <summary>Whether its repeats alone would soon raise the alarm.</summary>
     public bool IsFreezing(int meter, Horizon horizon) => IsFrozen(meter, horizon, grace: ShortestRun / 2);
 
+    /// <summary>Whether it has begun to repeat itself, which it never used to.</summary>
+    public bool IsRepeating(int meter, Horizon horizon) =>
+        _tags[meter].Repeats > 1 && IsFrozen(meter, horizon, grace: ShortestRun);
+
     public void Observe(Horizon horizon, DateTimeOffset time)
     {
         bool anyNew = false;
@@ -85,7 +89,7 @@ internal sealed class FrozenWatch(UnitModel model, Faults faults)
     {
         ref readonly Tag tag = ref _tags[j];
         Variable variable = model.Variables[j];
-        double sigma = horizon.Evidence.Scatters[j];
+        double sigma = variable.Noise.At(Math.Max(Math.Abs(tag.Last), Variable.Turndown * variable.UsualLevel));
         bool wasNoisy = tag.Quantum <= sigma && tag.MeanChange >= Math.Max(3 * tag.Quantum, sigma / 20);
 
         // A stopped flow reads zero or its cut-off, and a valve or a tank at its limit reads that limit.
@@ -96,7 +100,8 @@ internal sealed class FrozenWatch(UnitModel model, Faults faults)
         // The chance of so long a run is below e^-25 if repeats come as they have so far.
         double limit = Math.Max(ShortestRun + (25 * tag.MeanRepeats), 3.0 * tag.LongestRun);
         return tag.Changes >= Lively && wasNoisy && !isAtRest && tag.Repeats + grace >= limit
-            && variable.Noise.IsGiven && horizon.Latest[j].HasValue && !faults.IsLeftOut(j);
+            && variable is { Noise.IsGiven: true, IsInput: false } && horizon.Latest[j].HasValue
+            && !faults.IsLeftOut(j);
     }
 
     private struct Tag

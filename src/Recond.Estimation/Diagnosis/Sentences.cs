@@ -6,8 +6,6 @@ namespace Recond.Estimation.Diagnosis;
 /// <summary>What an operator is told of a fault: its alarm's id, and one plain sentence.</summary>
 internal static class Sentences
 {
-    private const string Substituted = "its value now comes from the balances";
-
     public static string IdOf(Fault fault, UnitModel model) => fault switch
     {
         { Causes.Count: 1 } => $"{fault.Kind.Word()}-{fault.Lead.Name(model)}",
@@ -35,11 +33,12 @@ internal static class Sentences
         string amount = Prose.Amount(Math.Abs(size), fault.Lead.Unit(model))
             + (isShare ? $" ({Prose.Number(percent, 2)} %)" : "");
         (string name, string side) = (fault.Lead.Name(model), size > 0 ? "high" : "low");
+        string substituted = $"its value now comes from the {(model.Dynamics is null ? "balances" : "model")}";
         return fault.Kind switch
         {
             AlarmKind.Leak => $"{name} loses {amount} since {since}; the loss is now part of its balance.",
-            AlarmKind.Drift => $"{name} has drifted {amount} {side} since {since}; {Substituted}.",
-            _ => $"{name} reads {amount} {side} since {since}; {Substituted}.",
+            AlarmKind.Drift => $"{name} has drifted {amount} {side} since {since}; {substituted}.",
+            _ => $"{name} reads {amount} {side} since {since}; {substituted}.",
         };
     }
 

@@ -25,10 +25,10 @@ internal sealed class ExpressionCompiler(Scope scope)
     private bool _failed;
 
     /// <summary>The formula left - right. An inequality also adds its slack to the lifting's unknowns.</summary>
-    public Formula? Compile(Relation relation, Setting source, Lifting lifting, Balance row) => Compile(source, () =>
+    public Formula? Compile(Relation relation, Setting source, Lifting? lifting, Balance row) => Compile(source, () =>
     {
         _lifting = lifting;
-        lifting.Begin(_tape, row);
+        lifting?.Begin(_tape, row);
         var frame = new Frame(source, []);
         (int left, int right) = (Emit(relation.Left, frame), Emit(relation.Right, frame));
         int difference = relation.Comparison == Comparison.AtMost
@@ -36,11 +36,16 @@ internal sealed class ExpressionCompiler(Scope scope)
             : _tape.Apply(Operation.Subtract, left, right);
         if (relation.Comparison != Comparison.Equal && !_failed)
         {
-            lifting.RequireNotNegative(difference);
+            lifting?.RequireNotNegative(difference);
         }
 
         return difference;
     });
+
+    /// <summary>The formula of a setting's text.</summary>
+    public Formula? Compile(Setting source) => scope.Parse(source, ExpressionParser.ParseExpression) is { } syntax
+        ? Compile(source, () => Emit(syntax, new Frame(source, [])))
+        : null;
 
     /// <summary>The formula of a named definition or function. A function's parameters get negative columns.</summary>
     public Formula? Compile(string name, Setting source) => Compile(source, () =>

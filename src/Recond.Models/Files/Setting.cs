@@ -39,6 +39,9 @@ public sealed class Setting
     /// <summary>Records a mistake here. The message gives the cause, then the remedy.</summary>
     public void Reject(string message) => _problems.Add(Place, message);
 
+    /// <summary>Records a mistake at another place of the same file.</summary>
+    internal void Reject(Place place, string message) => _problems.Add(place, message);
+
     /// <summary>Records a mistake at one character of this value's text.</summary>
     public void RejectAt(int offset, string message)
     {

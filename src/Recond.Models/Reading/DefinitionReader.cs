@@ -7,7 +7,12 @@ namespace Recond.Models.Reading;
 /// <summary>Reads the constants, functions, tables and KPIs, which may use each other in any order.</summary>
 internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
 {
-    /// <summary>Defines and checks them all, and returns the KPIs.</summary>
+    private static readonly string[] KpiKeys = ["formula", "unit", "description"];
+
+    /// <summary>An output of a dynamic model is a KPI that may have a meter.</summary>
+    private static readonly string[] OutputKeys = [.. KpiKeys, "sigma", "accuracy", "nominal", "range", "delay", "tag"];
+
+    /// <summary>Defines and checks them all, and returns the outputs and KPIs.</summary>
     public List<(Variable Variable, Formula Formula)> Read(Section model)
     {
         IReadOnlyList<Setting> constants = model["constants"]?.Entries() ?? [];
@@ -23,7 +28,11 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
 
         List<(string Name, Setting Source)> functions =
             [.. (model["functions"]?.Entries() ?? []).SelectMany(DefineFunction)];
-        List<(Variable Variable, Setting Source)> kpis = [.. (model["kpis"]?.Entries() ?? []).SelectMany(DefineKpi)];
+        List<(Variable Variable, Setting Source)> kpis =
+        [
+            .. (model["outputs"]?.Entries() ?? []).SelectMany(entry => DefineKpi(entry, "an output", OutputKeys)),
+            .. (model["kpis"]?.Entries() ?? []).SelectMany(entry => DefineKpi(entry, "a KPI", KpiKeys)),
+        ];
 
         foreach (Setting constant in constants.Where(constant => scope[constant.Key] is Symbol.Definition))
         {
@@ -111,26 +120,20 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
         yield return (signature.Function, entry);
     }
 
-    private IEnumerable<(Variable, Setting)> DefineKpi(Setting entry)
+    private IEnumerable<(Variable, Setting)> DefineKpi(Setting entry, string kind, string[] allowed)
     {
-        if (Names.Fault(entry.Key) is { } fault)
+        Section? keys = entry.IsMapping ? entry.Section(allowed) : null;
+        Variable variable = keys is not null ? VariableReader.Read(entry, keys)
+            : new Variable { Name = entry.Key, Tag = entry.Key, Place = entry.Place };
+        if (keys is null && Names.Fault(entry.Key) is { } fault)
         {
             entry.Reject(fault);
         }
 
-        Section? keys = entry.IsMapping ? entry.Section("formula", "unit", "description") : null;
         if ((keys is null ? entry : keys.Require("formula", "steam / feed")) is { } formula)
         {
             bool isNew = scope[entry.Key] is null;
-            Define(entry.Key, "a KPI", formula);
-            var variable = new Variable
-            {
-                Name = entry.Key,
-                Tag = entry.Key,
-                Unit = keys?["unit"]?.Text(),
-                Description = keys?["description"]?.Text(),
-                Place = entry.Place,
-            };
+            Define(entry.Key, kind, formula);
             if (isNew)
             {
                 yield return (variable, formula);

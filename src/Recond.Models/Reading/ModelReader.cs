@@ -15,7 +15,8 @@ public sealed class ModelReader
     private static readonly string[] Keys =
     [
         "name", "description", "cycle", "horizon", "method", "outliers", "variables", "nodes", "constants", "functions",
-        "tables", "equations", "constraints", "kpis", "correlations", "alarms",
+        "tables", "equations", "constraints", "kpis", "correlations", "alarms", "states", "parameters", "inputs",
+        "outputs",
     ];
 
     private readonly Scope _scope = new();
@@ -58,6 +59,18 @@ public sealed class ModelReader
         return OutlierRule.Default;
     }
 
+    private static string ReadMethod(Setting? setting, IReadOnlyList<string> fitting, IReadOnlyList<string> steady)
+    {
+        string? method = setting?.Choice([.. fitting.Union(steady).Union(Dynamics.Methods)]);
+        if (method is not null && !fitting.Contains(method))
+        {
+            setting!.Reject(Dynamics.Misfit(method));
+            return fitting[0];
+        }
+
+        return method ?? fitting[0];
+    }
+
     /// <summary>Its square times a variance must stay within a double's range.</summary>
     private static bool IsWorkable(double term) => Math.Abs(term) is 0 or (>= 1e-100 and <= 1e100);
 
@@ -70,9 +83,15 @@ public sealed class ModelReader
             keys["name"]!.Reject(fault);
         }
 
-        ReadVariables(keys.Require("variables", "{ feed: { sigma: 0.5 } }"));
+        DynamicsReader? dynamic = DynamicsReader.IsDynamic(keys) ? new DynamicsReader(keys) : null;
+        Setting? declared = dynamic is null ? keys.Require("variables", "{ feed: { sigma: 0.5 } }") : keys["variables"];
+        string[] variableKeys = [.. VariableReader.Keys, .. dynamic is null ? [] : (string[])["delay"]];
+        IReadOnlyList<Setting> entries = declared?.Entries() ?? [];
+        Declare(dynamic?.ReadVariables() ?? []);
+        Declare(entries.Select(entry => (VariableReader.Read(entry, entry.Section(variableKeys)), entry)));
         List<(Variable Variable, Formula Formula)> kpis = new DefinitionReader(_scope, _compiler).Read(keys);
         _variables.AddRange(kpis.Select(kpi => kpi.Variable));
+        CheckMeters(dynamic is null ? declared : keys["outputs"] ?? root);
 
         List<Node> nodes = [];
         List<(Balance Name, Formula Formula)> balances = [];
@@ -90,7 +109,7 @@ public sealed class ModelReader
         foreach (Setting entry in (keys["equations"]?.Entries() ?? []).Concat(keys["constraints"]?.Entries() ?? []))
         {
             Balance row = NameRow(entry);
-            if (ReadEquation(entry, row, lifting) is { } formula)
+            if (ReadEquation(entry, row, dynamic is null ? lifting : null) is { } formula)
             {
                 balances.Add((row, formula));
             }
@@ -105,7 +124,8 @@ public sealed class ModelReader
             Cycle = keys["cycle"]?.Duration(TimeSpan.FromMilliseconds(1), TimeSpan.FromDays(7))
                 ?? TimeSpan.FromSeconds(1),
             Horizon = keys["horizon"]?.WholeNumber(1, LongestHorizon) ?? 10,
-            Method = keys["method"]?.Choice(methods) ?? methods[0],
+            Method = ReadMethod(keys["method"], dynamic is null ? methods : Dynamics.Methods, methods),
+            Dynamics = dynamic?.Finish(root, _compiler, unknowns, entries.Count),
             OutlierRule = ReadOutlierRule(keys["outliers"]),
             Alarms = AlarmPolicyReader.Read(keys["alarms"]),
             Variables = _variables,
@@ -121,31 +141,37 @@ public sealed class ModelReader
         };
     }
 
-    private void ReadVariables(Setting? section)
+    private void Declare(IEnumerable<(Variable Variable, Setting Source)> variables)
+    {
+        foreach ((Variable variable, Setting source) in variables)
+        {
+            _scope.Define(variable.Name, new Symbol.Variable(_variables.Count), source);
+            _variables.Add(variable);
+        }
+    }
+
+    private void CheckMeters(Setting? section)
     {
         var owners = new Dictionary<string, string>();
-        foreach (Setting entry in section?.Entries() ?? [])
+        foreach (Variable meter in _variables.Where(variable => variable.IsMeasured))
         {
-            Variable variable = VariableReader.Read(entry);
-            _scope.Define(variable.Name, new Symbol.Variable(_variables.Count), entry);
-            _variables.Add(variable);
-
             // One signal read twice would check itself and look twice as good as it is.
-            if (variable.IsMeasured && !owners.TryAdd(variable.Tag, variable.Name))
+            if (!owners.TryAdd(meter.Tag, meter.Name))
             {
-                entry.Reject($"duplicate tag '{variable.Tag}', which '{owners[variable.Tag]}' reads too; " +
-                    "give each meter its own");
+                section!.Reject(
+                    meter.Place,
+                    $"duplicate tag '{meter.Tag}', which '{owners[meter.Tag]}' reads too; give each meter its own");
             }
         }
 
-        if (section is { IsEmpty: true } or { IsMapping: true } && owners.Count == 0)
+        if (section is { IsEmpty: true } or { IsMapping: true } && !_variables.Exists(v => v.IsMeasured && !v.IsInput))
         {
             section.Reject("no variable is measured; give each meter a sigma or an accuracy");
         }
     }
 
     /// <summary>Null for a mistake, and for an inequality, whose row is its slack's.</summary>
-    private Formula? ReadEquation(Setting entry, Balance row, Lifting lifting)
+    private Formula? ReadEquation(Setting entry, Balance row, Lifting? lifting)
     {
         Relation? relation = _scope.Parse(entry, ExpressionParser.ParseRelation);
         Formula? formula = relation is null ? null : _compiler.Compile(relation, entry, lifting, row);
@@ -153,6 +179,11 @@ public sealed class ModelReader
         {
             entry.Reject("it holds no variable, so it says nothing about the plant; correct or remove it");
             return null;
+        }
+
+        if (lifting is null && relation is { Comparison: not Comparison.Equal })
+        {
+            entry.Reject("a dynamic model cannot have inequalities; give its states a 'min' and 'max'");
         }
 
         if (formula is { Tape: null } && !formula.Coefficients.Append(formula.Constant).All(IsWorkable))

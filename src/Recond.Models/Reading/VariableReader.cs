@@ -12,17 +12,19 @@ internal static class VariableReader
     private const double SmallestSpread = 1e-30;
     private const double LargestSpread = 1e30;
 
-    private static readonly string[] Keys =
+    private static readonly TimeSpan LongestDelay = TimeSpan.FromDays(7);
+
+    public static IReadOnlyList<string> Keys { get; } =
         ["sigma", "accuracy", "unit", "nominal", "min", "max", "range", "tag", "description"];
 
-    public static Variable Read(Setting entry)
+    /// <param name="keys">Those of a variable, and any that its section adds.</param>
+    public static Variable Read(Setting entry, Section keys, bool isInput = false)
     {
         if (Names.Fault(entry.Key) is { } fault)
         {
             entry.Reject($"{fault} (the key 'tag' can hold the control system's name)");
         }
 
-        Section keys = entry.Section(Keys);
         var variable = new Variable
         {
             Name = entry.Key,
@@ -35,6 +37,8 @@ internal static class VariableReader
             Min = ReadBound(keys["min"], "-.inf") ?? double.NegativeInfinity,
             Max = ReadBound(keys["max"], ".inf") ?? double.PositiveInfinity,
             Range = ReadRange(keys["range"]),
+            IsInput = isInput,
+            Delay = keys["delay"]?.Duration(TimeSpan.Zero, LongestDelay) ?? TimeSpan.Zero,
             Place = entry.Place,
         };
 
@@ -48,10 +52,10 @@ internal static class VariableReader
             keys["nominal"]!.Reject("the nominal value lies outside min and max; correct one of them");
         }
 
-        if (keys["tag"] is { } tag && keys["sigma"] is null && keys["accuracy"] is null)
+        if ((keys["tag"] ?? keys["delay"]) is { } idle && !variable.IsMeasured && keys["sigma"] is null)
         {
-            tag.Reject(
-                "a variable without sigma or accuracy is unmeasured, so this tag would never be read; add a sigma");
+            idle.Reject(
+                "a variable without sigma or accuracy is unmeasured, so its tag would never be read; add a sigma");
         }
 
         return variable;

@@ -1,0 +1,166 @@
+using Recond.Numerics.Matrices;
+
+namespace Recond.Estimation.Filters;
+
+/// <summary>A weighted sum of up to three entries of a <see cref="Belief"/>: what a sensor should read.</summary>
+internal readonly record struct Probe(int Older, int Newer, double NewerShare, int? Offset);
+
+/// <summary>
+/// A normal distribution over the states and, after them, over slots that stand still: sensors' offsets, and copies
+/// of what sensors saw at some time. A copy stays correlated with the states, so a late reading of it corrects the
+/// present exactly (stochastic cloning; Roumeliotis and Burdick 2002).
+/// </summary>
+internal sealed class Belief(int states, int slots)
+{
+    private readonly Matrix _product = new(states, states + slots);
+    private readonly double[] _gain = new double[states + slots];
+    private readonly double[] _across = new double[states + slots];
+
+    public double[] Mean { get; } = new double[states + slots];
+
+    public Matrix Covariance { get; } = new(states + slots, states + slots);
+
+    public Span<double> States => Mean.AsSpan(0, states);
+
+    /// <summary>Sets one entry anew, independent of all others.</summary>
+    public void Reset(int entry, double mean, double variance)
+    {
+        for (int j = 0; j < Mean.Length; j++)
+        {
+            Covariance[entry, j] = Covariance[j, entry] = 0;
+        }
+
+        (Mean[entry], Covariance[entry, entry]) = (mean, variance);
+    }
+
+    /// <summary>Moves the states to their image: P becomes F P F' and the image's scatter.</summary>
+    public void Predict(Image image)
+    {
+        image.Mean.CopyTo(States);
+        for (int i = 0; i < states; i++)
+        {
+            Across(image.Slopes.Row(i), _product.Row(i));
+        }
+
+        for (int i = 0; i < states; i++)
+        {
+            for (int j = 0; j <= i; j++)
+            {
+                Covariance[i, j] = Covariance[j, i] = Dot(image.Slopes.Row(j), _product.Row(i)) + image.Scatter[i, j];
+            }
+
+            for (int j = states; j < Mean.Length; j++)
+            {
+                Covariance[i, j] = Covariance[j, i] = _product[i, j];
+            }
+        }
+    }
+
+    /// <summary>Copies some outputs of an image into slots.</summary>
+    public void Copy(Image image, ReadOnlySpan<(int Output, int Slot)> copies)
+    {
+        for (int k = 0; k < copies.Length; k++)
+        {
+            (int output, int slot) = copies[k];
+            Across(image.Slopes.Row(output), _across);
+            _across[slot] = Dot(image.Slopes.Row(output), _across);
+            foreach ((int earlier, int itsSlot) in copies[..(k + 1)])
+            {
+                _across[itsSlot] += image.Scatter[output, earlier];
+            }
+
+            Mean[slot] = image.Mean[output];
+            for (int j = 0; j < Mean.Length; j++)
+            {
+                Covariance[slot, j] = Covariance[j, slot] = _across[j];
+            }
+        }
+    }
+
+    public double VarianceOf(Image image, int output)
+    {
+        double variance = image.Scatter[output, output];
+        ReadOnlySpan<double> slopes = image.Slopes.Row(output);
+        for (int i = 0; i < states; i++)
+        {
+            variance += slopes[i] * Dot(slopes, Covariance.Row(i));
+        }
+
+        return Math.Max(0, variance);
+    }
+
+    public (double Mean, double Variance) Expect(Probe probe)
+    {
+        Across(probe, _across);
+        return (Read(probe, Mean), Math.Max(0, Read(probe, _across)));
+    }
+
+    /// <summary>
+    /// Takes in one reading, in Joseph's form: P becomes (I - K h') P (I - K h')' + K r K', which stays positive
+    /// definite whatever rounding has done to the gain.
+    /// </summary>
+    public void Update(Probe probe, double innovation, double noiseVariance)
+    {
+        Across(probe, _across);
+        double total = Math.Max(0, Read(probe, _across)) + noiseVariance;
+        for (int j = 0; j < Mean.Length; j++)
+        {
+            _gain[j] = _across[j] / total;
+            Mean[j] += _gain[j] * innovation;
+        }
+
+        Covariance.AddOuter(_gain, _across, -1);
+        for (int j = 0; j < Mean.Length; j++)
+        {
+            _across[j] = (_gain[j] * noiseVariance) - Read(probe, Covariance.Row(j));
+        }
+
+        Covariance.AddOuter(_across, _gain);
+        Covariance.Symmetrise();
+    }
+
+    /// <summary>Moves a state to a bound, and with it all that is correlated with it.</summary>
+    public void Pin(int state, double bound)
+    {
+        double force = (bound - Mean[state]) / Covariance[state, state];
+        for (int j = 0; j < Mean.Length && double.IsFinite(force); j++)
+        {
+            Mean[j] += force * Covariance[state, j];
+        }
+
+        Mean[state] = bound;
+    }
+
+    private static double Dot(ReadOnlySpan<double> slopes, ReadOnlySpan<double> row)
+    {
+        double sum = 0;
+        for (int k = 0; k < slopes.Length; k++)
+        {
+            sum += slopes[k] * row[k];
+        }
+
+        return sum;
+    }
+
+    private static double Read(Probe probe, ReadOnlySpan<double> entries) =>
+        entries[probe.Older] + (probe.NewerShare * (entries[probe.Newer] - entries[probe.Older]))
+        + (probe.Offset is { } offset ? entries[offset] : 0);
+
+    /// <summary>The covariance of a probe with every entry.</summary>
+    private void Across(Probe probe, Span<double> across)
+    {
+        for (int j = 0; j < across.Length; j++)
+        {
+            across[j] = Read(probe, Covariance.Row(j));
+        }
+    }
+
+    /// <summary>The covariance of a weighted sum of the states with every entry.</summary>
+    private void Across(ReadOnlySpan<double> slopes, Span<double> across)
+    {
+        for (int j = 0; j < across.Length; j++)
+        {
+            across[j] = Dot(slopes, Covariance.Row(j));
+        }
+    }
+}

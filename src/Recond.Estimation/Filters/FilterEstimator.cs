@@ -1,0 +1,128 @@
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
+using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Results;
+using Recond.Estimation.Solving;
+using Recond.Models;
+
+namespace Recond.Estimation.Filters;
+
+/// <summary>The cycle of a dynamic unit: predict, update, and start again if the filter has lost the plant.</summary>
+internal sealed class FilterEstimator : IEstimator
+{
+    /// <summary>Having to listen more so often, each soon after the last, is divergence.</summary>
+    private const int MostFollowings = 5;
+
+    /// <summary>In cycles: how long the filter is in doubt after it has had to listen more.</summary>
+    private const int Catching = 5;
+
+    private readonly UnitModel _model;
+    private readonly Horizon _horizon;
+    private readonly Faults _faults;
+    private readonly KalmanFilter _filter;
+    private readonly RobustUpdate _update;
+    private readonly FilterReport _report;
+    private readonly Timeline _timeline;
+    private readonly bool[] _isKnown;
+    private readonly double _longestDelay;
+    private (long Cycles, double Seconds) _started;
+    private long _cycles;
+    private long _followedAt = int.MinValue;
+    private int _followings;
+
+    public FilterEstimator(UnitModel model, Horizon horizon, Faults faults, FrozenWatch frozen, SavedFilter? saved)
+    {
+        (_model, _horizon, _faults, _filter) = (model, horizon, faults, new KalmanFilter(model));
+        _update = new RobustUpdate(model, _filter, horizon, faults, frozen);
+        _report = new FilterReport(model, _filter, horizon, _update);
+        _timeline =
+            new Timeline(model.Cycle) { Last = saved?.Restore(_filter.Belief, model) == true ? saved.Time : null };
+        (_isKnown, _longestDelay) = (new bool[model.Dynamics!.Inputs], model.Variables.Max(v => v.Delay.TotalSeconds));
+    }
+
+    internal KalmanFilter Filter => _filter;
+
+    public SavedFilter? Save() => _timeline.Last is { } time ? SavedFilter.Of(_filter.Belief, _model, time) : null;
+
+    public CycleResult Step(DateTimeOffset time, long cycle, SolverWatch solver, CancellationToken deadline)
+    {
+        Tick tick = _timeline.Advance(time);
+        _faults.Returned.Clear();
+        _update.Pass();
+        SolverFailure? failure = tick is Tick.Onward or Tick.Afresh ? Advance(tick, time, deadline) : null;
+        solver.Observe(failure);
+        if (failure is not null)
+        {
+            BeginAgain();
+            _filter.Restart();
+            return CycleResult.Failed(_model, time, cycle, failure.Reason, _horizon.Latest);
+        }
+
+        bool isSettled = _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
+        bool isInStep = tick != Tick.Late && !_update.IsWaiting && _cycles - _followedAt > Catching;
+        return _report.Of(time, cycle, isSettled, isInStep);
+    }
+
+    private SolverFailure? Advance(Tick tick, DateTimeOffset time, CancellationToken deadline)
+    {
+        if (tick == Tick.Afresh)
+        {
+            BeginAgain();
+        }
+
+        _cycles++;
+        TakeInputs();
+        if (!_filter.Predict(_timeline.Seconds, deadline))
+        {
+            return Diverged(
+                _filter.Hardest, deadline.IsCancellationRequested ? "ran out of time at" : "cannot integrate");
+        }
+
+        _update.Run(time);
+        if (_update.Followed >= 0)
+        {
+            bool isSoon = _cycles - _followedAt < (3 * Catching) + (_longestDelay / _model.Cycle.TotalSeconds);
+            (_followings, _followedAt) = (isSoon ? _followings + 1 : 1, _cycles);
+        }
+
+        return _followings > MostFollowings ? Diverged(_model.Variables[_update.Followed], "cannot follow")
+            : _filter.Conclude() ? null
+            : Diverged(_filter.Hardest, "has left the range of the equation of");
+    }
+
+    private static SolverFailure Diverged(Variable culprit, string how) =>
+        new([culprit.Name], $"the filter {how} {culprit.Name}, and has started again from the nominal values");
+
+    private void BeginAgain()
+    {
+        _filter.Skip(_timeline.Seconds);
+        _update.Reset();
+        Array.Clear(_isKnown);
+        (_started, _followings) = ((_cycles, _timeline.Seconds), 0);
+    }
+
+    /// <summary>An input without a reading keeps its last value.</summary>
+    private void TakeInputs()
+    {
+        for (int k = 0; k < _isKnown.Length; k++)
+        {
+            int j = _model.Dynamics!.States.Count + k;
+            if (_horizon.Evidence.InUse[j] && _isKnown[k])
+            {
+                _filter.Inputs.Add(k, _timeline.Seconds, _horizon.Latest[j].Value);
+            }
+            else if (_horizon.Evidence.InUse[j])
+            {
+                _filter.Inputs.Reset(k, _horizon.Latest[j].Value);
+            }
+            else
+            {
+                _update.Distrust();
+                _followings = 0;
+            }
+
+            _isKnown[k] |= _horizon.Evidence.InUse[j];
+        }
+    }
+}

@@ -1,0 +1,86 @@
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Results;
+using Recond.Models;
+using Recond.Numerics;
+
+namespace Recond.Estimation.Filters;
+
+/// <summary>Writes down a filter's belief as the result of a cycle.</summary>
+internal sealed class FilterReport(UnitModel model, KalmanFilter filter, Horizon horizon, RobustUpdate update)
+{
+    /// <summary>A value whose sigma has grown by this factor for want of a sensor rests on the model alone.</summary>
+    private const double Adrift = 3;
+
+    private readonly double[] _limits =
+        [double.NaN, .. Enumerable.Range(1, filter.Sensors.Length).Select(dof => Limits.ChiSquare(dof))];
+
+    private readonly double[] _usualSigmas = new double[model.Variables.Count];
+    private readonly BalanceResult[] _balances =
+        [.. model.Balances.Select(_ => new BalanceResult(double.NaN, double.NaN))];
+
+    /// <param name="isInStep">Whether the readings agree with the model.</param>
+    public CycleResult Of(DateTimeOffset time, long cycle, bool isSettled, bool isInStep)
+    {
+        (bool hasInputs, bool hasSensors) = (true, true);
+        foreach (int j in horizon.Meters)
+        {
+            hasInputs &= horizon.Evidence.InUse[j] || !model.Variables[j].IsInput;
+            hasSensors &= horizon.Evidence.InUse[j] || model.Variables[j].IsInput;
+        }
+
+        bool isSound = isSettled && isInStep && hasInputs;
+        var variables = new VariableResult[model.Variables.Count];
+        bool isUsable = isSound;
+        for (int j = 0; j < variables.Length; j++)
+        {
+            variables[j] = model.Variables[j].IsInput ? Input(j, isSettled) : Estimate(j, isSound, hasSensors);
+            isUsable &= variables[j].Quality != Quality.Uncertain;
+        }
+
+        return new CycleResult
+        {
+            Model = model,
+            Time = time,
+            Cycle = cycle,
+            Status = !isSettled ? UnitStatus.WarmingUp : isSound && hasSensors ? UnitStatus.Ok : UnitStatus.Degraded,
+            Steady = isInStep,
+            Usable = isUsable,
+            Global = new GlobalTest(update.Total.Chi2, update.Total.Dof, _limits[update.Total.Dof]),
+            Variables = variables,
+            Balances = _balances,
+            Outliers = update.Outliers,
+        };
+    }
+
+    private double Reading(int j) => horizon.Latest[j].HasValue ? horizon.Latest[j].Value : double.NaN;
+
+    private VariableResult Input(int j, bool isSettled) => !horizon.Evidence.InUse[j] ? VariableResult.None : new(
+        Reading(j),
+        model.Variables[j].Noise.At(Math.Abs(Reading(j))),
+        Reading(j),
+        Reading(j),
+        double.NaN,
+        VariableClass.Nonredundant,
+        isSettled ? Quality.Good : Quality.Uncertain);
+
+    private VariableResult Estimate(int j, bool isSound, bool hasSensors)
+    {
+        (double value, double sigma) =
+            (filter.Variables.Mean[j], Math.Sqrt(filter.Belief.VarianceOf(filter.Variables, j)));
+        if (!double.IsFinite(value + sigma))
+        {
+            return VariableResult.None;
+        }
+
+        _usualSigmas[j] = hasSensors ? sigma : _usualSigmas[j];
+        bool inUse = horizon.Evidence.InUse[j];
+        Quality quality = !isSound || sigma > Adrift * _usualSigmas[j] ? Quality.Uncertain
+            : model.Variables[j].IsMeasured && !inUse ? Quality.Substituted
+            : Quality.Good;
+        VariableClass kind = inUse ? VariableClass.Redundant : VariableClass.Observable;
+        return new VariableResult(value, sigma, Reading(j), Reading(j), update.Z[j], kind, quality)
+        {
+            Spikes = update.Spikes[j],
+        };
+    }
+}

@@ -1,0 +1,248 @@
+using Recond.Models;
+using Recond.Numerics.Matrices;
+
+namespace Recond.Estimation.Filters;
+
+/// <summary>
+/// The Kalman, extended and unscented filters of a dynamic model, in seconds since it started. All three predict and
+/// update alike. <c>kf</c> sees the model through one linearisation, <c>ekf</c> through its Jacobians at each step,
+/// and <c>ukf</c> through sigma points. Which readings to believe is for its caller to say.
+/// </summary>
+internal sealed class KalmanFilter
+{
+    private const int MostSteps = 10_000;
+
+    private readonly UnitModel _model;
+    private readonly IReadOnlyList<State> _states;
+    private readonly IProcess _process;
+    private readonly Integrator _integrator;
+    private readonly (UnscentedTransform Step, UnscentedTransform Variables)? _unscented;
+    private readonly (StateFunction Step, StateFunction Variables) _functions;
+    private readonly Image _step;
+    private readonly Matrix _jacobian;
+    private readonly double[] _effect;
+    private readonly double[] _push;
+    private readonly (int Output, int Slot)[] _copies;
+
+    public KalmanFilter(UnitModel model)
+    {
+        (_model, _states) = (model, model.Dynamics!.States);
+        (int n, int variables) = (_states.Count, model.Variables.Count);
+        _process = model.Method == "kf" ? new LinearProcess(model) : new ProcessModel(model);
+        (_integrator, Inputs) = (new Integrator(_process, model.Dynamics), new InputSchedule(model));
+        _unscented = model.Method == "ukf" ? (new(n, n), new(variables, n)) : null;
+        _functions = (
+            (x, y) => _integrator.Follow(x, Inputs.Values, y), (x, y) => _process.Variables(x, Inputs.Values, y, null));
+        (_step, Variables) = (new Image(n, n), new Image(variables, n));
+        (_jacobian, _effect, _push) = (new Matrix(variables, model.Dynamics.Independent), new double[n], new double[n]);
+
+        Sensors =
+            [.. Enumerable.Range(0, variables).Where(j => model.Variables[j] is { IsMeasured: true, IsInput: false })];
+        int slots = n;
+        Lines = Array.ConvertAll(Sensors, j =>
+        {
+            var line = new DelayLine(model.Variables[j], model.Cycle, slots);
+            slots += line.Slots;
+            return line;
+        });
+        (Belief, _copies) = (new Belief(n, slots - n), new (int, int)[Sensors.Length]);
+        Restart();
+    }
+
+    public Belief Belief { get; }
+
+    public InputSchedule Inputs { get; }
+
+    /// <summary>The variables that have a sensor.</summary>
+    public int[] Sensors { get; }
+
+    /// <summary>One for each sensor.</summary>
+    public DelayLine[] Lines { get; }
+
+    /// <summary>Every variable, as of the last prediction or conclusion.</summary>
+    public Image Variables { get; }
+
+    public double Time { get; private set; }
+
+    /// <summary>The state whose equation failed last.</summary>
+    public Variable Hardest => _model.Variables[_integrator.Hardest];
+
+    /// <summary>Forgets all, and starts from the nominal values.</summary>
+    public void Restart()
+    {
+        Array.Clear(Belief.Mean);
+        Belief.Covariance.Cells.Clear();
+        for (int i = 0; i < _states.Count; i++)
+        {
+            Belief.Reset(i, _model.Variables[i].Nominal!.Value, _states[i].Spread * _states[i].Spread);
+        }
+
+        foreach ((int j, DelayLine line) in Sensors.Zip(Lines))
+        {
+            line.Clear();
+            if (line.Offset is { } slot)
+            {
+                Variable sensor = _model.Variables[j];
+                double level = sensor.UsualLevel > 0
+                    ? sensor.UsualLevel
+                    : Math.Abs(new LinearProcess(_model).Values[j]);
+                Belief.Reset(slot, 0, Math.Pow(sensor.Offset.At(level), 2));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Leaps a gap in which the inputs are not known. The parameters last, but the states may be anywhere.
+    /// </summary>
+    public void Skip(double time)
+    {
+        for (int i = 0; i < _states.Count && time != Time; i++)
+        {
+            double whole = _states[i].Spread * _states[i].Spread;
+            double drift = _states[i].Noise * _states[i].Noise * Math.Abs(time - Time);
+            Belief.Covariance[i, i] += _states[i].IsParameter ? Math.Min(whole, drift) : whole;
+        }
+
+        Array.ForEach(Lines, line => line.Clear());
+        Time = time;
+    }
+
+    /// <summary>Moves to a time, ready for its readings; false if the model cannot be followed there.</summary>
+    public bool Predict(double time, CancellationToken deadline)
+    {
+        double from = Time;
+        for (int steps = 0; Time < time; steps++)
+        {
+            // A sensor whose delay is shorter than this step will read a time within it.
+            double end = Inputs.MoveTo(Time, time);
+            foreach (DelayLine line in Lines)
+            {
+                end = time - line.Delay > Time + 1e-6 ? Math.Min(end, time - line.Delay) : end;
+            }
+
+            if (steps == MostSteps || deadline.IsCancellationRequested || !Step(end, time - from) || !CopyFor(time))
+            {
+                return false;
+            }
+        }
+
+        Inputs.MoveTo(Time, time);
+        for (int k = 0; k < Lines.Length; k++)
+        {
+            _copies[k] = (Sensors[k], Lines[k].Present);
+        }
+
+        return See(_copies);
+    }
+
+    /// <summary>
+    /// Ends a cycle's updates: keeps the bounds, finds every variable, and notes what late sensors see.
+    /// </summary>
+    public bool Conclude()
+    {
+        KeepBounds();
+        int count = 0;
+        for (int k = 0; k < Lines.Length; k++)
+        {
+            if (Lines[k].Claim(Time) is { } slot)
+            {
+                _copies[count++] = (Sensors[k], slot);
+            }
+        }
+
+        return See(_copies.AsSpan(0, count));
+    }
+
+    private bool Step(double end, double interval)
+    {
+        double step = _integrator.Plan(Belief.States, Inputs.Values, end - Time);
+        if (double.IsNaN(step)
+            || _unscented?.Step.Apply(_functions.Step, Belief.States, Belief.Covariance, _step) == false)
+        {
+            return false;
+        }
+
+        if (_unscented is null)
+        {
+            _integrator.End.CopyTo(_step.Mean);
+            _step.Slopes.Become(_integrator.Propagator.Transition);
+            _step.Scatter.Cells.Clear();
+        }
+
+        _step.Scatter.Add(_integrator.Propagator.Noise);
+        AddInputNoise(interval / step);
+        Belief.Predict(_step);
+        KeepBounds();
+        Time = step < end - Time ? Time + step : end;
+        return true;
+    }
+
+    /// <summary>An input's error holds for the whole interval, so each of its parts counts that many times.</summary>
+    private void AddInputNoise(double parts)
+    {
+        for (int k = 0; k < Inputs.Values.Length; k++)
+        {
+            if (_model.Variables[_states.Count + k].Noise.At(Math.Abs(Inputs.Values[k])) is > 0 and var sigma)
+            {
+                for (int i = 0; i < _push.Length; i++)
+                {
+                    (_push[i], _effect[i]) = (sigma * _integrator.Jacobian[i, _states.Count + k], 0);
+                }
+
+                _integrator.Propagator.Integral.AddTimes(_push, _effect);
+                _step.Scatter.AddOuter(_effect, _effect, parts);
+            }
+        }
+    }
+
+    private bool CopyFor(double readingTime)
+    {
+        int count = 0;
+        for (int k = 0; k < Lines.Length; k++)
+        {
+            if (Time == readingTime - Lines[k].Delay && Lines[k].Claim(Time, isNeeded: true) is { } slot)
+            {
+                _copies[count++] = (Sensors[k], slot);
+            }
+        }
+
+        return count == 0 || See(_copies.AsSpan(0, count));
+    }
+
+    private bool See(ReadOnlySpan<(int Output, int Slot)> copies)
+    {
+        bool hasValues = _unscented?.Variables.Apply(_functions.Variables, Belief.States, Belief.Covariance, Variables)
+            ?? _process.Variables(Belief.States, Inputs.Values, Variables.Mean, _jacobian);
+        for (int j = 0; j < _jacobian.Rows && _unscented is null; j++)
+        {
+            _jacobian.Row(j)[.._states.Count].CopyTo(Variables.Slopes.Row(j));
+        }
+
+        Belief.Copy(Variables, copies);
+        for (int i = 0; i < _states.Count; i++)
+        {
+            hasValues &= double.IsFinite(Belief.Mean[i] + Belief.Covariance[i, i]) && Belief.Covariance[i, i] >= 0;
+        }
+
+        return hasValues;
+    }
+
+    private void KeepBounds()
+    {
+        Span<double> x = Belief.States;
+        for (int pass = 0; pass < 2; pass++)
+        {
+            for (int i = 0; i < x.Length; i++)
+            {
+                // Pinning one state may push another over its own bound, which is then simply cut.
+                double bounded = Math.Clamp(x[i], _model.Variables[i].Min, _model.Variables[i].Max);
+                if (bounded != x[i] && pass == 0)
+                {
+                    Belief.Pin(i, bounded);
+                }
+
+                x[i] = bounded;
+            }
+        }
+    }
+}
