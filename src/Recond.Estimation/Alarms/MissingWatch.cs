@@ -34,8 +34,9 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         {
             Sample sample = horizon.Latest[j];
             bool isAwaited = isEarly && (sample.State == SampleState.Silent || horizon.Age == 0);
-            _tags[j] = outOfService[j] ? default : _tags[j];
-            if (!outOfService[j]
+            bool isExpected = !outOfService[j] && model.Variables[j].IsMeasured;
+            _tags[j] = isExpected ? _tags[j] : default;
+            if (isExpected
                 && _tags[j].Observe(!sample.HasValue, board.Now, isAwaited ? int.MaxValue : OnDelay, OffDelay))
             {
                 anyNew |= _tags[j].IsOn && _alarmOf[j] is null;

@@ -2,6 +2,7 @@ using Recond.Estimation.Horizons;
 using Recond.Estimation.Methods;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Solving;
+using Recond.Estimation.Tanks;
 using Recond.Models;
 using Recond.Models.Files;
 using Recond.Numerics;
@@ -20,6 +21,12 @@ public static class ModelAnalyser
     /// <exception cref="BadInputException">No solution can be found from the nominal values.</exception>
     public static ModelAnalysis Analyse(UnitModel model)
     {
+        if (model.Dynamics is not null)
+        {
+            return FilterAnalyser.Analyse(model);
+        }
+
+        model = TankFarm.Metered(model);
         (Reconciler reconciler, Evidence evidence) = Solve(model);
         var assessment = new Assessment(reconciler);
         assessment.Assess(evidence);

@@ -10,6 +10,7 @@ internal static class ModelNotes
     public static IEnumerable<string> Of(UnitModel model, Assessment assessment, Evidence evidence)
     {
         HashSet<int> used = [.. model.Equations.Columns, .. model.Kpis.Columns];
+        used.UnionWith(model.Nodes.Select(node => node.Inventory?.Level ?? -1));
         bool hasNominals = model.Variables.All(variable => !variable.IsMeasured || variable.Nominal is not null);
         (string Note, Func<Variable, int, bool> AppliesTo)[] checks =
         [

@@ -2,6 +2,7 @@ using Recond.Estimation.Horizons;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Results;
 using Recond.Estimation.Steadiness;
+using Recond.Estimation.Tanks;
 using Recond.Models;
 using Recond.Numerics;
 
@@ -21,12 +22,14 @@ public sealed class Batch
     /// <param name="excluded">The meters to treat as unmeasured.</param>
     public Batch(UnitModel model, IReadOnlyList<Snapshot> snapshots, IReadOnlyCollection<int> excluded)
     {
-        (_model, _horizon, _time, _count) =
-            (model, new Horizon(model, snapshots.Count), snapshots[^1].Time, snapshots.Count);
+        (_model, _time, _count) = (model, snapshots[^1].Time, snapshots.Count);
+        UnitModel whole = AsOneWindow(model, snapshots);
+        (_horizon, TankFarm tanks) = (new Horizon(TankFarm.Metered(whole), _count), new TankFarm(whole));
         var newestGood = new Sample[model.Variables.Count];
         foreach (Snapshot snapshot in snapshots)
         {
             _horizon.Push(snapshot);
+            tanks.Observe(_horizon, snapshot.Time, moved: _ => false);
             foreach (int j in _horizon.Meters)
             {
                 newestGood[j] = _horizon.Latest[j].HasValue ? _horizon.Latest[j] : newestGood[j];
@@ -72,4 +75,17 @@ public sealed class Batch
     public IReadOnlyList<Suspicion> FindSuspects(int most) =>
         new SerialElimination(_model, Weighting.Inliers, Limits.Alpha)
         .Run(_horizon.Evidence, _horizon.Evidence.InUse.ToArray(), most, CancellationToken.None);
+
+    /// <summary>The model with each tank's slope taken over all the snapshots, at their own pace.</summary>
+    private static UnitModel AsOneWindow(UnitModel model, IReadOnlyList<Snapshot> snapshots) => model with
+    {
+        Horizon = snapshots.Count,
+        Cycle = (snapshots[^1].Time - snapshots[0].Time) / Math.Max(1, snapshots.Count - 1) is { Ticks: > 0 } pace
+            ? pace
+            : model.Cycle,
+        Nodes = [.. model.Nodes.Select(
+            node => node.Inventory is { } inventory
+                ? node with { Inventory = inventory with { Window = null } }
+                : node)],
+    };
 }

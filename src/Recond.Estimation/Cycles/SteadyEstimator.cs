@@ -3,6 +3,7 @@ using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Results;
 using Recond.Estimation.Steadiness;
+using Recond.Estimation.Tanks;
 using Recond.Models;
 
 namespace Recond.Estimation.Cycles;
@@ -16,6 +17,8 @@ internal sealed class SteadyEstimator : IEstimator
     private readonly UnitModel _independent;
     private readonly Parts _parts;
     private readonly MoveDetector _moves;
+    private readonly TankFarm _tanks;
+    private readonly Func<int, bool> _hasJustMoved;
     private readonly Diagnostician _diagnostician;
     private readonly ImbalanceWatch _imbalance;
     private readonly bool[] _doubtful;
@@ -29,6 +32,7 @@ internal sealed class SteadyEstimator : IEstimator
         (_independent, _parts) = (IndependentBalances.Of(model), new Parts(model));
         var noise = new NoiseLevels(horizon);
         _moves = new MoveDetector(model, horizon, noise);
+        (_tanks, _hasJustMoved) = (new TankFarm(model), _moves.HasJustMoved);
         _diagnostician = new Diagnostician(model, horizon, noise, _moves, faults, frozen);
         _imbalance = new ImbalanceWatch(model, board);
         (_doubtful, _spikes) = (new bool[model.Variables.Count], new int[model.Variables.Count]);
@@ -43,7 +47,9 @@ internal sealed class SteadyEstimator : IEstimator
         }
 
         Array.Clear(_doubtful);
+        _tanks.Hide(_horizon.Evidence);
         bool isSteady = _moves.Observe(_doubtful);
+        _tanks.Observe(_horizon, time, _hasJustMoved);
         bool isSolved = _builder.Reconcile(deadline);
 
         // While the load moves or the unit is down nothing is usable anyway, so a failure then is no alarm.

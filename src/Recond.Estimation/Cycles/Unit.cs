@@ -3,6 +3,7 @@ using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Filters;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Results;
+using Recond.Estimation.Tanks;
 using Recond.Models;
 
 namespace Recond.Estimation.Cycles;
@@ -30,7 +31,8 @@ public sealed class Unit
     public Unit(UnitModel model, UnitState? state = null)
     {
         state ??= new UnitState();
-        (Model, _horizon, _board) = (model, new Horizon(model, model.Horizon), new AlarmBoard(model.Alarms));
+        (Model, _horizon, _board) =
+            (model, new Horizon(TankFarm.Metered(model), model.Horizon), new AlarmBoard(model.Alarms));
         _board.Restore(state.Alarms, state.Shelves);
         _faults = new Faults(model, _board, state);
         _missing = new MissingWatch(model, _board);

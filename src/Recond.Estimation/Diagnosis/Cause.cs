@@ -10,6 +10,9 @@ internal readonly record struct Cause(int Index, bool IsLeak)
 
     public static Cause Leak(int node) => new(node, IsLeak: true);
 
+    /// <summary>Whether it is the slope of a tank's level, which an offset of the gauge does not change.</summary>
+    public bool IsAccumulation(UnitModel model) => !IsLeak && !model.Variables[Index].IsMeasured;
+
     public string Name(UnitModel model) => IsLeak ? model.Nodes[Index].Name : model.Variables[Index].Name;
 
     public string? Unit(UnitModel model) => model.Variables[IsLeak ? model.Nodes[Index].In[0] : Index].Unit;

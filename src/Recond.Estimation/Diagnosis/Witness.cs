@@ -59,7 +59,7 @@ internal sealed class Witness
         _allMoves = _moves.Keys.Sum(Movement);
         _leakCosts = [.. lineup.Causes.Select(cause => cause.IsLeak ? CostOfLeak(cause) : 0)];
         int[] meters = [.. Enumerable.Range(0, lineup.Count).Where(k => !lineup.Causes[k].IsLeak)];
-        _twins = [.. lineup.Causes.Select((_, k) => Array.FindAll(meters, other => lineup.AreTwins(k, other)))];
+        _twins = [.. lineup.Causes.Select((_, k) => Array.FindAll(meters, other => IsTwin(k, other)))];
     }
 
     /// <summary>What speaks against some causes of the lineup at these standardised sizes.</summary>
@@ -89,8 +89,12 @@ internal sealed class Witness
             (cost, explained) = (Math.Min(cost, Math.Max(0, (z * z) - Noise)), Math.Max(explained, Movement(j)));
         }
 
-        return (cost, explained);
+        return (cost + (_lineup.Causes[k].IsAccumulation(_model) ? Coincidence : 0), explained);
     }
+
+    /// <summary>A tank's accumulation is no meter that could stick, so it is nobody's twin.</summary>
+    private bool IsTwin(int k, int other) => k == other || (_lineup.AreTwins(k, other)
+        && !_lineup.Causes[k].IsAccumulation(_model) && !_lineup.Causes[other].IsAccumulation(_model));
 
     private double Movement(int j) => Math.Clamp(2 * (Square(j) - Stillness), 0, Coincidence);
 

@@ -18,6 +18,10 @@ internal sealed class FilterReport(UnitModel model, KalmanFilter filter, Horizon
     private readonly BalanceResult[] _balances =
         [.. model.Balances.Select(_ => new BalanceResult(double.NaN, double.NaN))];
 
+    /// <summary>Whether a variable is a state that is known hardly better than before any reading came.</summary>
+    public static bool IsUnknown(UnitModel model, int variable, double sigma) =>
+        variable < model.Dynamics!.States.Count && !(sigma < 0.9 * model.Dynamics.States[variable].Spread);
+
     /// <param name="isInStep">Whether the readings agree with the model.</param>
     public CycleResult Of(DateTimeOffset time, long cycle, bool isSettled, bool isInStep)
     {
@@ -35,6 +39,10 @@ internal sealed class FilterReport(UnitModel model, KalmanFilter filter, Horizon
         {
             variables[j] = model.Variables[j].IsInput ? Input(j, isSettled) : Estimate(j, isSound, hasSensors);
             isUsable &= variables[j].Quality != Quality.Uncertain;
+            if (IsUnknown(model, j, variables[j].Sigma))
+            {
+                variables[j] = variables[j] with { Quality = Quality.Uncertain };
+            }
         }
 
         return new CycleResult

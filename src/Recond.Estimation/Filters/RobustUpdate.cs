@@ -38,6 +38,13 @@ internal sealed class RobustUpdate(
     /// <summary>Whether some sensor is set aside, with nobody knowing yet if it or the model is wrong.</summary>
     public bool IsWaiting => Array.Exists(_watches, watch => watch.IsWaiting);
 
+    /// <summary>A sensor that states only its accuracy is taken to scatter by a tenth of that.</summary>
+    public static double SigmaOf(Variable sensor, double value)
+    {
+        double level = Math.Max(Math.Abs(value), Variable.Turndown * (sensor.UsualLevel > 0 ? sensor.UsualLevel : 1));
+        return sensor.Noise.IsGiven ? sensor.Noise.At(level) : sensor.Offset.At(level) / 10;
+    }
+
     public void Reset() => Array.ForEach(_watches, watch => watch.Reset());
 
     /// <summary>The model is running blind, so a jump must not be held against a sensor.</summary>
@@ -77,11 +84,7 @@ internal sealed class RobustUpdate(
     {
         (double expected, double variance) = filter.Belief.Expect(probe);
         double innovation = horizon.Latest[j].Value - expected;
-
-        // A sensor that states only its accuracy is taken to scatter by a tenth of that.
-        Variable sensor = model.Variables[j];
-        double level = Math.Max(Math.Abs(expected), Variable.Turndown * sensor.UsualLevel);
-        double sigma = sensor.Noise.IsGiven ? sensor.Noise.At(level) : sensor.Offset.At(level) / 10;
+        double sigma = SigmaOf(model.Variables[j], expected);
         double deviation = Math.Sqrt(variance + (sigma * sigma));
         double z = innovation / deviation;
         if (!horizon.Evidence.InUse[j])

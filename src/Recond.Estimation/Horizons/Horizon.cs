@@ -12,6 +12,7 @@ internal sealed class Horizon
     private readonly int[] _meters;
     private readonly (double Low, double High)[] _ranges;
     private readonly int[] _counts;
+    private readonly bool[] _isDerived;
 
     public Horizon(UnitModel model, int depth)
     {
@@ -21,7 +22,11 @@ internal sealed class Horizon
         _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured)];
         _ranges =
             [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
-        _counts = new int[Latest.Length];
+        (_counts, _isDerived) = (new int[Latest.Length], new bool[Latest.Length]);
+        foreach (Inventory inventory in model.Nodes.Select(node => node.Inventory).OfType<Inventory>())
+        {
+            _isDerived[inventory.Accumulation] = true;
+        }
     }
 
     public Evidence Evidence { get; }
@@ -46,7 +51,7 @@ internal sealed class Horizon
         bool heard = Age > 0;
         foreach (int j in _meters)
         {
-            Sample sample = snapshot.Samples[j];
+            Sample sample = _isDerived[j] ? Sample.Silent : snapshot.Samples[j];
             if (sample.HasValue && !(sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High))
             {
                 sample = Sample.Bad;
@@ -76,5 +81,12 @@ internal sealed class Horizon
         {
             (Evidence.Samples[Evidence.NewestRow, meter], _counts[meter]) = (Latest[meter].Value, 1);
         }
+    }
+
+    /// <summary>Makes one value all that the horizon has of a tag.</summary>
+    public void Replace(int meter, double value)
+    {
+        Forget(meter, newest: 1);
+        (Evidence.Samples[Evidence.NewestRow, meter], _counts[meter]) = (value, 1);
     }
 }

@@ -26,6 +26,7 @@ internal sealed class MoveDetector(UnitModel model, Horizon horizon, NoiseLevels
     /// <summary>Each tag's newest samples that lie far off on one side: their number, with that side's sign.</summary>
     private readonly int[] _runs = new int[model.Equations.Unknowns];
     private readonly long[] _runStarts = new long[model.Variables.Count];
+    private readonly long[] _movedAt = new long[model.Variables.Count];
     private readonly long[] _steadyAt = new long[model.Variables.Count];
     private readonly List<int> _running = [];
     private double _spikeRate = 0.02;
@@ -41,6 +42,8 @@ internal sealed class MoveDetector(UnitModel model, Horizon horizon, NoiseLevels
             6);
 
     public long CyclesSinceLoadChange => _cycle - _lastCrowd;
+
+    public bool HasJustMoved(int variable) => _movedAt[variable] == _cycle;
 
     /// <summary>
     /// Call it between a new snapshot and its reconciliation. It marks the tags whose horizon has not filled since
@@ -165,6 +168,7 @@ internal sealed class MoveDetector(UnitModel model, Horizon horizon, NoiseLevels
     private void Restart(int j, int newest)
     {
         horizon.Forget(j, newest);
+        _movedAt[j] = _cycle;
         (_runs[j], _steadyAt[j]) = (0, _cycle + Math.Max(1, model.Horizon - newest));
     }
 }

@@ -20,6 +20,7 @@ public sealed class Section
             // Inside braces YAML splits 0,5 into the value 0 and a key 5.
             string remedy = (entry.IsEmpty, entry.Key) switch
             {
+                (true, var key) when key.Contains(')') => "put a formula that has a comma in quotes",
                 (true, [>= '0' and <= '9', ..]) => "write numbers with a decimal point, not a comma",
                 (true, var key) when key.Contains(':') => "put a space after the colon",
                 _ => Spelling.Hint(entry.Key, keys),

@@ -57,6 +57,12 @@ internal sealed class DynamicsReader(Section model)
                 "a dynamic model cannot have these; give its states a 'min' and 'max', or remove the key");
         }
 
+        foreach (Setting node in model["nodes"]?.Entries().Where(node => node.IsMapping) ?? [])
+        {
+            node.Entries().FirstOrDefault(key => key.Key == "inventory")
+                ?.Reject("in a dynamic model an inventory is a state; list it under 'states'");
+        }
+
         int equations = (model["equations"]?.Entries().Count ?? 0) + (model["nodes"]?.Entries().Count ?? 0);
         if (equations != implicitCount || implicitCount > Dynamics.MostStates)
         {

@@ -89,6 +89,11 @@ public sealed class ModelReader
         IReadOnlyList<Setting> entries = declared?.Entries() ?? [];
         Declare(dynamic?.ReadVariables() ?? []);
         Declare(entries.Select(entry => (VariableReader.Read(entry, entry.Section(variableKeys)), entry)));
+        foreach (Setting node in keys["nodes"]?.Entries() ?? [])
+        {
+            Declare(InventoryReader.Accumulation(node, _scope, _variables) is { } sum ? [(sum, node)] : []);
+        }
+
         List<(Variable Variable, Formula Formula)> kpis = new DefinitionReader(_scope, _compiler).Read(keys);
         _variables.AddRange(kpis.Select(kpi => kpi.Variable));
         CheckMeters(dynamic is null ? declared : keys["outputs"] ?? root);

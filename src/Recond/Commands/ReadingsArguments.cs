@@ -18,7 +18,7 @@ internal sealed class ReadingsArguments
     };
     private readonly Option<string?> _method = new("--method")
     {
-        Description = $"In place of the model's: {string.Join(", ", Method.Names)}",
+        Description = $"In place of the model's: {string.Join(", ", Method.Names.Concat(Dynamics.Methods))}",
     };
     private readonly OutlierOptions _outliers = new();
 
@@ -30,17 +30,23 @@ internal sealed class ReadingsArguments
         _outliers.AddTo(command);
     }
 
-    public static string MethodNamed(string name) =>
-        Method.Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new BadInputException(
-            new Place("--method"), $"'{name}' is not known; {Spelling.Hint(name, Method.Names)}");
+    public static string MethodNamed(string name, UnitModel model)
+    {
+        IReadOnlyList<string> fitting = model.Dynamics is null ? Method.Names : Dynamics.Methods;
+        string wanted = name.ToLowerInvariant();
+        return fitting.Contains(wanted) ? wanted : throw new BadInputException(
+            new Place("--method"),
+            Method.Names.Concat(Dynamics.Methods).Contains(wanted)
+                ? Dynamics.Misfit(wanted)
+                : $"'{name}' is not known; {Spelling.Hint(name, fitting)}");
+    }
 
     public UnitModel Model(ParseResult parsed)
     {
         UnitModel model = ModelLoader.Load(parsed.GetRequiredValue(_model));
         return model with
         {
-            Method = MethodNamed(parsed.GetValue(_method) ?? model.Method),
+            Method = MethodNamed(parsed.GetValue(_method) ?? model.Method, model),
             OutlierRule = _outliers.Rule(parsed) ?? model.OutlierRule,
         };
     }

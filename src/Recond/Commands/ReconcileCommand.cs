@@ -26,6 +26,12 @@ internal static class ReconcileCommand
         command.SetAction(parsed =>
         {
             UnitModel model = input.Model(parsed);
+            if (model.Dynamics is not null)
+            {
+                throw new BadInputException(
+                    model.Place, "a dynamic model has no horizon to reconcile; use 'recond replay'");
+            }
+
             HashSet<int> excluded = Meters(model, parsed.GetValue(exclude) ?? []);
             var batch = new Batch(model, All(input.Snapshots(parsed, model, terminal), model), excluded);
             CycleResult result = batch.Reconcile();

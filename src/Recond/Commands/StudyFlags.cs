@@ -81,7 +81,7 @@ internal sealed class StudyFlags
     [
         .. (parsed.GetValue(_methods) is [_, ..] lists ? lists : [model.Method])
             .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
-            .Select(ReadingsArguments.MethodNamed)
+            .Select(name => ReadingsArguments.MethodNamed(name, model))
             .Distinct()
             .Select(Method.Named)
             .Select(method => parsed.GetValue(_leastSquaresStart) ? method.StartingFromLeastSquares() : method),

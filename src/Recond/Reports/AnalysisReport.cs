@@ -9,7 +9,7 @@ namespace Recond.Reports;
 internal static class AnalysisReport
 {
     private const string Legend = """
-        sigma: of the reconciled value, over a full horizon.
+        sigma: of the reconciled value, over a full horizon or once the filter has settled.
         redundancy: from 0, unchecked, to 1, fixed by the other meters.
         detectable: the smallest lasting bias that is found 9 times in 10, healthy offsets allowed for.
         """;
@@ -34,8 +34,13 @@ internal static class AnalysisReport
             Prose.List([.. Gains(advice).DefaultIfEmpty("changes little")]);
     }
 
-    private static string Summary(UnitModel model, int dof) =>
-        $"{model.Name}: a valid {(model.Equations.IsLinear ? "linear" : "nonlinear")} model of " +
+    private static string Summary(UnitModel model, int dof) => model.Dynamics is { } dynamics
+        ? $"{model.Name}: a valid dynamic model of {Figures.Count(dynamics.States.Count, "state")}, " +
+            $"{Figures.Count(dynamics.Inputs, "input")} and {Figures.Count(dof, "sensor")}."
+        : Summary(model, dof, model.Equations.IsLinear ? "linear" : "nonlinear");
+
+    private static string Summary(UnitModel model, int dof, string kind) =>
+        $"{model.Name}: a valid {kind} model of " +
         $"{Figures.Count(model.Variables.Count, "variable")}, " +
         $"{Figures.Count(model.Variables.Count(variable => variable.IsMeasured), "meter")} and " +
         $"{Figures.Count(model.Balances.Count, "balance")}, with {Figures.Count(dof, "degree")} of freedom.";

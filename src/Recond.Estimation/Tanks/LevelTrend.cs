@@ -1,0 +1,77 @@
+namespace Recond.Estimation.Tanks;
+
+/// <summary>A straight line through a tank's recent levels, which spikes do not tilt.</summary>
+internal sealed class LevelTrend(int length)
+{
+    /// <summary>A reading so many sigmas off the first, rough line has no say in the second.</summary>
+    private const double Reach = 4;
+
+    private readonly (double Time, double Level)[] _ring = new (double, double)[length];
+    private readonly double[] _work = new double[length];
+    private int _next;
+    private int _count;
+
+    public void Clear() => _count = 0;
+
+    /// <param name="level">NaN for a cycle without a reading.</param>
+    public void Add(double time, double level)
+    {
+        _ring[_next] = (time, level);
+        (_next, _count) = ((_next + 1) % length, Math.Min(_count + 1, length));
+    }
+
+    /// <summary>
+    /// The level now and its slope; null unless the window is full, and two thirds of it lie on a line.
+    /// </summary>
+    public (double Level, double Slope)? Fit(double sigma)
+    {
+        if (_count < length)
+        {
+            return null;
+        }
+
+        int half = (length + 1) / 2;
+        for (int k = 0; k + half < length; k++)
+        {
+            _work[k] = (At(k + half).Level - At(k).Level) / (At(k + half).Time - At(k).Time);
+        }
+
+        double roughSlope = Median(length - half);
+        for (int k = 0; k < length; k++)
+        {
+            _work[k] = At(k).Level - (roughSlope * At(k).Time);
+        }
+
+        double roughLevel = Median(length);
+        double n = 0, t = 0, tt = 0, r = 0, tr = 0;
+        for (int k = 0; k < length; k++)
+        {
+            (double time, double level) = At(k);
+            if (level - roughLevel - (roughSlope * time) is var residual && Math.Abs(residual) <= Reach * sigma)
+            {
+                (n, t, tt, r, tr) = (n + 1, t + time, tt + (time * time), r + residual, tr + (time * residual));
+            }
+        }
+
+        double slope = ((n * tr) - (t * r)) / ((n * tt) - (t * t));
+        return 3 * n >= 2 * length && double.IsFinite(slope)
+            ? (roughLevel + ((r - (slope * t)) / n), roughSlope + slope)
+            : null;
+    }
+
+    /// <summary>The oldest first, with times counted from the newest.</summary>
+    private (double Time, double Level) At(int k)
+    {
+        (double time, double level) = _ring[(_next + k) % length];
+        return (time - _ring[(_next + length - 1) % length].Time, level);
+    }
+
+    /// <summary>NaN sorts first, and is passed over.</summary>
+    private double Median(int count)
+    {
+        Span<double> sorted = _work.AsSpan(0, count);
+        sorted.Sort();
+        sorted = sorted[sorted.Count(double.NaN)..];
+        return sorted.IsEmpty ? double.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+    }
+}
