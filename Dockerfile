@@ -1,5 +1,5 @@
 # docker build -t recond .
-# docker run -v "$PWD/site:/site:ro" recond        # runs /site/site.yaml
+# docker run -v "$PWD/site:/site:ro" -v "$PWD/state:/site/state" recond    # runs /site/site.yaml
 
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
@@ -8,7 +8,7 @@ COPY config/ config/
 COPY src/ src/
 RUN dotnet publish src/Recond --configuration Release --output out --disable-build-servers
 
-FROM mcr.microsoft.com/dotnet/runtime:10.0
+FROM mcr.microsoft.com/dotnet/aspnet:10.0
 COPY --from=build /source/out /opt/recond
 USER $APP_UID
 ENTRYPOINT ["/opt/recond/recond"]

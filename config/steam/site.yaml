@@ -21,3 +21,5 @@ units:
 publish:
   to: broker
   # prefix: recond
+
+console: { listen: "http://127.0.0.1:8080" }

@@ -32,6 +32,9 @@ public sealed record Variable
     /// <summary>The instrument's span. A reading outside it is bad.</summary>
     public (double Low, double High)? Range { get; init; }
 
+    /// <summary>As the file has it: the formula of a KPI or an output, or the derivative of a state.</summary>
+    public string? Formula { get; init; }
+
     public Place Place { get; init; }
 
     /// <summary>Whether it drives a dynamic model. Its readings are taken as they are.</summary>

@@ -33,7 +33,7 @@ public sealed class SelfContainedTests : IDisposable
     {
         int port = Ports.Next();
         string example = File.ReadAllText(Repository.PathTo("config", "steam", "site.yaml"));
-        _folder.Write("site.yaml", example.Replace(":1883", $":{port}"));
+        _folder.Write("site.yaml", example.Replace(":1883", $":{port}").Replace(":8080", ":0"));
         File.Copy(Repository.PathTo("config", "steam", "model.yaml"), _folder.PathTo("model.yaml"));
         using var daemon = Child.Recond(["run", "site.yaml"], _folder.Root);
         await daemon.WritesAsync("Connected");
@@ -46,7 +46,9 @@ public sealed class SelfContainedTests : IDisposable
         using var second = Child.Recond(["run", "second.yaml"], _folder.Root);
 
         Assert.Equal(1, await second.ExitCodeAsync());
-        Assert.Matches("^recond: the embedded broker cannot listen on .*: the port is in use; [^\n]*$", second.Error);
+        Assert.Matches(
+            "^recond: the embedded broker cannot listen on .*: the port is in use; [^\n]*$",
+            second.Error.Split('\n').Single(line => !line.Contains("The console is at")));
     }
 
     [Fact]

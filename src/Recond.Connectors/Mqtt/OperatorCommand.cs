@@ -6,9 +6,9 @@ using Recond.Models.Files;
 
 namespace Recond.Connectors.Mqtt;
 
-/// <summary>A message on a unit's command topic: an action, or the reason why it is none.</summary>
+/// <summary>A message on a unit's command topic or route: an action, or the reason why it is none.</summary>
 /// <param name="Request">The sender's own mark, which the reply repeats.</param>
-internal sealed record OperatorCommand(string? Request, OperatorAction? Action, string? Fault)
+public sealed record OperatorCommand(string? Request, OperatorAction? Action, string? Fault)
 {
     public const int MostBytes = 4096;
 
@@ -19,7 +19,8 @@ internal sealed record OperatorCommand(string? Request, OperatorAction? Action, 
     private static readonly Dictionary<string, ActionKind> Kinds =
         Enum.GetValues<ActionKind>().ToDictionary(kind => kind.Word());
 
-    public static OperatorCommand Parse(ReadOnlySequence<byte> payload)
+    /// <param name="sender">Stands in for a missing <c>by</c>.</param>
+    public static OperatorCommand Parse(ReadOnlySequence<byte> payload, string? sender = null)
     {
         if (payload.Length > MostBytes)
         {
@@ -29,7 +30,7 @@ internal sealed record OperatorCommand(string? Request, OperatorAction? Action, 
         try
         {
             using var json = JsonDocument.Parse(payload, new JsonDocumentOptions { AllowDuplicateProperties = false });
-            return Read(json.RootElement.EnumerateObject().ToDictionary(
+            return Read(sender, json.RootElement.EnumerateObject().ToDictionary(
                 member => member.Name,
                 member => member.Value.ValueKind is JsonValueKind.Number
                     ? member.Value.GetRawText()
@@ -53,8 +54,9 @@ internal sealed record OperatorCommand(string? Request, OperatorAction? Action, 
         json.WriteEndObject();
     }
 
-    private static OperatorCommand Read(Dictionary<string, string?> members)
+    private static OperatorCommand Read(string? sender, Dictionary<string, string?> members)
     {
+        members["by"] = members.GetValueOrDefault("by") ?? sender;
         string? request = members.GetValueOrDefault("request");
         OperatorCommand Refuse(string fault) => new(request, null, fault);
 

@@ -18,29 +18,28 @@ public static class JsonWriting
         }
     }
 
-    public static void WriteStrings(this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<string> values)
-    {
-        json.WriteStartArray(name);
-        foreach (string value in values)
-        {
-            json.WriteStringValue(value);
-        }
-
-        json.WriteEndArray();
-    }
-
-    /// <summary>An array with an object for each item, whose members the caller writes.</summary>
-    public static void WriteObjects<T>(
-        this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<T> items, Action<T> writeMembers)
+    public static void WriteArray<T>(
+        this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<T> items, Action<T> write)
     {
         json.WriteStartArray(name);
         foreach (T item in items)
         {
-            json.WriteStartObject();
-            writeMembers(item);
-            json.WriteEndObject();
+            write(item);
         }
 
         json.WriteEndArray();
     }
+
+    public static void WriteStrings(this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<string> values) =>
+        json.WriteArray(name, values, json.WriteStringValue);
+
+    /// <summary>An array with an object for each item, whose members the caller writes.</summary>
+    public static void WriteObjects<T>(
+        this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<T> items, Action<T> writeMembers) =>
+        json.WriteArray(name, items, item =>
+        {
+            json.WriteStartObject();
+            writeMembers(item);
+            json.WriteEndObject();
+        });
 }

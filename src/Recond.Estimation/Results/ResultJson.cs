@@ -18,17 +18,7 @@ public static class ResultJson
     {
         UnitModel model = result.Model;
         json.WriteStartObject();
-        json.WriteString("unit"u8, model.Name);
-        json.WriteString("time"u8, result.Time.UtcDateTime);
-        json.WriteNumber("cycle"u8, result.Cycle);
-        json.WriteString("status"u8, result.Status.Word());
-        json.WriteBoolean("steady"u8, result.Steady);
-        json.WriteBoolean("usable"u8, result.Usable);
-        if (result.Failure is not null)
-        {
-            json.WriteString("failure"u8, result.Failure);
-        }
-
+        WriteHead(json, result);
         WriteGlobal(json, result.Global);
         WriteVariables(json, result);
         WriteBalances(json, result);
@@ -52,9 +42,27 @@ public static class ResultJson
             json.WriteStrings("out_of_service"u8, result.OutOfService);
         }
 
-        json.WriteObjects("alarms"u8, result.Alarms, alarm => WriteAlarmMembers(json, alarm));
+        WriteAlarms(json, result);
         json.WriteEndObject();
     }
+
+    /// <summary>The members that say which cycle this is, and how it went.</summary>
+    public static void WriteHead(Utf8JsonWriter json, CycleResult result)
+    {
+        json.WriteString("unit"u8, result.Model.Name);
+        json.WriteString("time"u8, result.Time.UtcDateTime);
+        json.WriteNumber("cycle"u8, result.Cycle);
+        json.WriteString("status"u8, result.Status.Word());
+        json.WriteBoolean("steady"u8, result.Steady);
+        json.WriteBoolean("usable"u8, result.Usable);
+        if (result.Failure is not null)
+        {
+            json.WriteString("failure"u8, result.Failure);
+        }
+    }
+
+    public static void WriteAlarms(Utf8JsonWriter json, CycleResult result) =>
+        json.WriteObjects("alarms"u8, result.Alarms, alarm => WriteAlarmMembers(json, alarm));
 
     /// <summary>The payload of one variable's topic.</summary>
     public static void WriteValue(Utf8JsonWriter json, CycleResult result, int variable)
@@ -95,7 +103,7 @@ public static class ResultJson
         json.WriteEndObject();
     }
 
-    private static void WriteGlobal(Utf8JsonWriter json, GlobalTest global)
+    public static void WriteGlobal(Utf8JsonWriter json, GlobalTest global)
     {
         json.WriteStartObject("global"u8);
         json.WriteNumberOrNull("chi2"u8, global.Chi2);
@@ -103,6 +111,23 @@ public static class ResultJson
         json.WriteNumberOrNull("limit"u8, global.Limit);
         json.WriteBoolean("passed"u8, global.Passed);
         json.WriteEndObject();
+    }
+
+    public static void WriteAlarmMembers(Utf8JsonWriter json, Alarm alarm)
+    {
+        json.WriteString("id"u8, alarm.Id);
+        json.WriteString("kind"u8, alarm.Kind.Word());
+        json.WriteStrings("suspects"u8, alarm.Suspects);
+        json.WriteNumberOrNull("size"u8, alarm.Size);
+        json.WriteString("since"u8, alarm.Since.UtcDateTime);
+        json.WriteBoolean("acknowledged"u8, alarm.Acknowledged);
+        json.WriteString("priority"u8, alarm.Priority.Word());
+        if (alarm.ShelvedUntil is { } until)
+        {
+            json.WriteString("shelved_until"u8, until.UtcDateTime);
+        }
+
+        json.WriteString("message"u8, alarm.Message);
     }
 
     private static void WriteVariables(Utf8JsonWriter json, CycleResult result)
@@ -141,22 +166,5 @@ public static class ResultJson
         }
 
         json.WriteEndObject();
-    }
-
-    private static void WriteAlarmMembers(Utf8JsonWriter json, Alarm alarm)
-    {
-        json.WriteString("id"u8, alarm.Id);
-        json.WriteString("kind"u8, alarm.Kind.Word());
-        json.WriteStrings("suspects"u8, alarm.Suspects);
-        json.WriteNumberOrNull("size"u8, alarm.Size);
-        json.WriteString("since"u8, alarm.Since.UtcDateTime);
-        json.WriteBoolean("acknowledged"u8, alarm.Acknowledged);
-        json.WriteString("priority"u8, alarm.Priority.Word());
-        if (alarm.ShelvedUntil is { } until)
-        {
-            json.WriteString("shelved_until"u8, until.UtcDateTime);
-        }
-
-        json.WriteString("message"u8, alarm.Message);
     }
 }

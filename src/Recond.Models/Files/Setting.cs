@@ -28,6 +28,9 @@ public sealed class Setting
 
     public bool IsEmpty => _node is YamlNode.Scalar { Text: null };
 
+    /// <summary>The text of a single value, or null. Unlike <see cref="Text"/> it finds no fault.</summary>
+    public string? AsWritten => (_node as YamlNode.Scalar)?.Text;
+
     public bool IsMapping => _node is YamlNode.Mapping;
 
     public bool IsList => _node is YamlNode.Sequence;

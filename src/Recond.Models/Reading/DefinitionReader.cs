@@ -45,7 +45,8 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
         // A function is checked even if nothing calls it yet.
         functions.ForEach(function => compiler.Compile(function.Name, function.Source));
         return [.. kpis.Select(kpi =>
-            (kpi.Variable, compiler.Compile(kpi.Variable.Name, kpi.Source) ?? new Formula([], [], 0)))];
+            (kpi.Variable with { Formula = kpi.Source.AsWritten },
+                compiler.Compile(kpi.Variable.Name, kpi.Source) ?? new Formula([], [], 0)))];
     }
 
     private static Table? ReadTable(Setting table)

@@ -88,6 +88,6 @@ internal sealed class DynamicsReader(Section model)
 
         double usual = variable.Nominal is { } nominal and not 0 ? UsualSpread * Math.Abs(nominal) : 1;
         _states.Add((new State(keys["spread"]?.Positive() ?? usual, noise ?? 0, isParameter), derivative));
-        return variable;
+        return variable with { Formula = derivative?.AsWritten };
     }
 }

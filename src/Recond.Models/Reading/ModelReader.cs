@@ -211,6 +211,6 @@ public sealed class ModelReader
             entry.Reject($"duplicate name '{entry.Key}'; nodes, equations and constraints each need their own");
         }
 
-        return new Balance(entry.Key, entry.Place);
+        return new Balance(entry.Key, entry.Place) { Text = entry.AsWritten ?? "" };
     }
 }

@@ -2,8 +2,10 @@ using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Console;
+using Recond.Connectors;
 using Recond.Journal;
 using Recond.Sites;
+using Recond.Web;
 
 namespace Recond.Daemon;
 
@@ -50,8 +52,15 @@ internal static class DaemonHost
                 var file = new JournalFile(site.StateFolder, site.Journal, time);
                 return new JournalWriter(file, site.Journal, time, log);
             })
-            .AddSingleton<OperatorDesk>()
-            .AddHostedService<SiteService>();
+            .AddSingleton<OperatorDesk>();
+
+        // The console starts first, so a port that is taken stops the daemon before it has published anything.
+        if (site.Console is { } console)
+        {
+            builder.Services.AddConsole(console);
+        }
+
+        builder.Services.AddHostedService<SiteService>();
         return builder;
     }
 
@@ -67,4 +76,15 @@ internal static class DaemonHost
             .OfType<Task>()
             .Where(work => work.IsFaulted));
     }
+
+    private static void AddConsole(this IServiceCollection services, ConsoleSettings settings) => services
+        .AddSingleton(settings)
+        .AddSingleton<LiveSite>()
+        .AddSingleton<SiteMetrics>()
+        .AddSingleton<ConsoleServer>()
+        .AddSingleton<IResultSink>(all => all.GetRequiredService<LiveSite>())
+        .AddSingleton<IEventSink>(all => all.GetRequiredService<LiveSite>())
+        .AddSingleton<ISiteWatcher>(all => all.GetRequiredService<LiveSite>())
+        .AddSingleton<ISiteWatcher>(all => all.GetRequiredService<SiteMetrics>())
+        .AddHostedService(all => all.GetRequiredService<ConsoleServer>());
 }

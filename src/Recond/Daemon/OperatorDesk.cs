@@ -11,6 +11,8 @@ internal sealed class OperatorDesk(JournalWriter journal, TimeProvider time)
 
     private volatile IReadOnlyDictionary<string, UnitRunner>? _runners;
 
+    public static bool IsName(string text) => IsLine(text, LongestName);
+
     public void Open(IReadOnlyDictionary<string, UnitRunner> runners) => _runners = runners;
 
     /// <summary>Admits no more, since the journal is about to close.</summary>
@@ -51,7 +53,7 @@ internal sealed class OperatorDesk(JournalWriter journal, TimeProvider time)
     }
 
     private static string? Objection(OperatorAction action) =>
-        !IsLine(action.By, LongestName) ? $"'by' must name the operator, in a line of up to {LongestName} characters"
+        !IsName(action.By) ? $"'by' must name the operator, in a line of up to {LongestName} characters"
         : !IsLine(action.Target, LongestTarget) ? "'target' must be an alarm's id or a variable's name"
         : null;
 

@@ -19,6 +19,8 @@ internal sealed partial class Sampler
     private readonly ILogger _log;
     private readonly Channel<Reading> _readings;
     private readonly TagState?[] _tags;
+    private long _taken;
+    private long _refused;
 
     /// <summary>Subscribes to the unit's inputs.</summary>
     public Sampler(SiteUnit unit, Func<string, IReadingSource> sources, TimeProvider time, ILogger log)
@@ -42,6 +44,11 @@ internal sealed partial class Sampler
             }
         }
     }
+
+    public long Taken => Volatile.Read(ref _taken);
+
+    /// <summary>Readings that were bad, or <see cref="Outdated"/>.</summary>
+    public long Refused => Volatile.Read(ref _refused);
 
     /// <summary>Readings that gave way to newer ones in a full channel.</summary>
     public Tally Dropped { get; }
@@ -80,7 +87,9 @@ internal sealed partial class Sampler
     {
         for (int left = _readings.Reader.Count; left > 0 && _readings.Reader.TryRead(out Reading reading); left--)
         {
-            if (!_tags[reading.Variable]!.Accept(reading) && Outdated.Count())
+            bool isTimely = _tags[reading.Variable]!.Accept(reading);
+            (isTimely && reading.IsGood ? ref _taken : ref _refused)++;
+            if (!isTimely && Outdated.Count())
             {
                 double age = (reading.Arrival.Time - reading.Date!.Value).TotalSeconds;
                 LogOutdated(_model.Variables[reading.Variable].Tag, age, Outdated.Total);

@@ -21,6 +21,7 @@ internal sealed partial class SiteService(
     OperatorDesk desk,
     IEnumerable<IResultSink> otherSinks,
     IEnumerable<IEventSink> otherListeners,
+    IEnumerable<ISiteWatcher> watchers,
     TimeProvider time,
     ILoggerFactory logs) : BackgroundService
 {
@@ -99,21 +100,26 @@ internal sealed partial class SiteService(
 
         string destinations = Prose.List(outlets);
         LogStarted(site.Units.Count, destinations);
-        List<(string Name, Sampler Sampler, UnitRunner Runner)> units = [];
+        List<WiredUnit> units = [];
         foreach (SiteUnit unit in site.Units)
         {
             UnitModel model = unit.Model;
             ILogger log = logs.CreateLogger(model.Name);
             var sampler = new Sampler(unit, name => connections[name], time, log);
             UnitState saved = memories.GetValueOrDefault(model.Name)?.State ?? new UnitState();
-            units.Add((model.Name, sampler, new UnitRunner(
+            units.Add(new WiredUnit(model, sampler, new UnitRunner(
                 model, saved, state => UnitDriver.Of(model, state), sampler, sinks, journal, time, log)));
         }
 
         // One cause gives one alarm, so the first unit carries the journal's for the whole site.
         units[0].Runner.ReportJournal(journal.Health.Trouble);
         journal.Health.Changed += units[0].Runner.ReportJournal;
-        desk.Open(units.ToDictionary(unit => unit.Name, unit => unit.Runner));
+        desk.Open(units.ToDictionary(unit => unit.Model.Name, unit => unit.Runner));
+        foreach (ISiteWatcher watcher in watchers)
+        {
+            watcher.Watch(new Wiring(units, connections));
+        }
+
         await SuperviseAsync(
             token => units.SelectMany(unit => new[] { unit.Sampler.RunAsync(token), unit.Runner.RunAsync(token) }),
             connections.Values,

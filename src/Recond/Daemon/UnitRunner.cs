@@ -37,6 +37,9 @@ internal sealed partial class UnitRunner(
     private Task<CycleResult>? _overdue;
     private bool _isQuick;
 
+    /// <summary>How long each step took, also one that was too late.</summary>
+    public event Action<TimeSpan>? Stepped;
+
     /// <summary>Cycles that took longer than the cycle time. The ticks that they miss are skipped.</summary>
     public Tally Overruns { get; } = new(time);
 
@@ -159,7 +162,9 @@ internal sealed partial class UnitRunner(
     {
         long started = time.GetTimestamp();
         CycleResult result = Unit.Step(_snapshot, deadline);
-        _isQuick = time.GetElapsedTime(started) < Quick;
+        TimeSpan took = time.GetElapsedTime(started);
+        _isQuick = took < Quick;
+        Stepped?.Invoke(took);
         return result;
     }
 

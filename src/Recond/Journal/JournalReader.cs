@@ -8,17 +8,20 @@ namespace Recond.Journal;
 /// </summary>
 internal sealed class JournalReader(string folder)
 {
+    private const string OfAlarm = "(?5 IS NULL OR alarm = ?5)";
+    private const string OfTarget = "(?5 IS NULL OR target = ?5)";
+
     public string Path { get; } = Database.PathIn(folder);
 
     /// <summary>Oldest first.</summary>
-    public IReadOnlyList<EventRecord> Events(JournalQuery query) => Select("events", "TRUE", query, Rows.Event);
+    public IReadOnlyList<EventRecord> Events(JournalQuery query) => Select("events", OfAlarm, query, Rows.Event);
 
     /// <summary>The last event of each alarm that stands.</summary>
     public IReadOnlyList<EventRecord> Standing(JournalQuery query) =>
-        Select("events", "id IN (SELECT event FROM standing)", query, Rows.Event);
+        Select("events", $"{OfAlarm} AND id IN (SELECT event FROM standing)", query, Rows.Event);
 
     /// <summary>Oldest first, and with those that were refused.</summary>
-    public IReadOnlyList<ActionRecord> Actions(JournalQuery query) => Select("actions", "TRUE", query, Rows.Action);
+    public IReadOnlyList<ActionRecord> Actions(JournalQuery query) => Select("actions", OfTarget, query, Rows.Action);
 
     /// <summary>The units that have left any trace.</summary>
     public IReadOnlyList<string> Units() => Read(database =>
@@ -59,7 +62,8 @@ internal sealed class JournalReader(string folder)
             AND time BETWEEN ?2 AND ?3 ORDER BY id DESC LIMIT ?4
             """,
             read,
-            query.Unit, query.From ?? DateTimeOffset.MinValue, query.To ?? DateTimeOffset.MaxValue, query.Newest ?? -1)
+            query.Unit, query.From ?? DateTimeOffset.MinValue, query.To ?? DateTimeOffset.MaxValue, query.Newest ?? -1,
+            query.Subject)
             .Reverse());
 
     private List<T> Read<T>(Func<Database, IEnumerable<T>> read) => JournalException.Guard<List<T>>(Path, () =>

@@ -22,10 +22,22 @@ internal sealed record ActionRecord(
 
 /// <summary>One variable in one cycle, to seven digits. A number that does not exist is NaN.</summary>
 internal readonly record struct TrendPoint(
-    DateTimeOffset Time, float Reading, float Value, float Sigma, Quality Quality, bool IsOutlier);
+    DateTimeOffset Time, float Reading, float Value, float Sigma, Quality Quality, bool IsOutlier)
+{
+    public static TrendPoint Of(CycleResult result, int variable)
+    {
+        VariableResult found = result.Variables[variable];
+        bool isOutlier = result.Outliers.Any(outlier => outlier.Variable == variable && outlier.Time == result.Time);
+        return new(result.Time, (float)found.Reading, (float)found.Value, (float)found.Sigma, found.Quality, isOutlier);
+    }
+}
 
 /// <summary>Which events or actions to read. What is null does not narrow them.</summary>
 /// <param name="To">Included, like <paramref name="From"/>.</param>
 /// <param name="Newest">Only so many, from the end.</param>
 internal sealed record JournalQuery(
-    string? Unit = null, DateTimeOffset? From = null, DateTimeOffset? To = null, int? Newest = null);
+    string? Unit = null, DateTimeOffset? From = null, DateTimeOffset? To = null, int? Newest = null)
+{
+    /// <summary>An event's alarm, or an action's target.</summary>
+    public string? Subject { get; init; }
+}

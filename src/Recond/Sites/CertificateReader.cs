@@ -16,7 +16,7 @@ internal static class CertificateReader
             return authorities.Count > 0 ? authorities : [X509CertificateLoader.LoadCertificateFromFile(path)];
         });
 
-    /// <summary>The client's certificate with its private key.</summary>
+    /// <summary>Our own certificate with its private key.</summary>
     public static X509Certificate2? ReadIdentity(Section keys, SiteText text)
     {
         if (keys["certificate"] is not { } setting)
@@ -39,6 +39,14 @@ internal static class CertificateReader
             () => Path.GetExtension(path).ToLowerInvariant() is ".pfx" or ".p12"
                 ? X509CertificateLoader.LoadPkcs12FromFile(path, password)
                 : FromPem(path, key, password));
+    }
+
+    /// <summary>All certificates in the file of <see cref="ReadIdentity"/>, if that is PEM.</summary>
+    public static X509Certificate2Collection ReadChain(Section keys, SiteText text)
+    {
+        var chain = new X509Certificate2Collection();
+        chain.ImportFromPemFile(text.ReadPath(keys["certificate"])!);
+        return chain;
     }
 
     private static X509Certificate2 FromPem(string path, string? key, string? password)

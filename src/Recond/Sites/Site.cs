@@ -1,6 +1,7 @@
 using Recond.Connectors.Mqtt;
 using Recond.Connectors.OpcUa;
 using Recond.Journal;
+using Recond.Web;
 
 namespace Recond.Sites;
 
@@ -17,6 +18,9 @@ internal sealed record Site(
     string StateFolder)
 {
     public JournalSettings Journal { get; init; } = JournalSettings.Default;
+
+    /// <summary>Null if no HTTP port is to be opened.</summary>
+    public ConsoleSettings? Console { get; init; }
 
     public IReadOnlyList<WriteBack> WritesTo(string server) =>
         [.. Units.Where(unit => unit.Output?.Connection == server).Select(unit => unit.Output!.Plan)];

@@ -53,7 +53,7 @@ internal static class SiteFile
 
         string folder = Path.GetDirectoryName(path) ?? "";
         var text = new SiteText(folder, environment);
-        Section site = root.Section("connections", "units", "publish", "state", "journal");
+        Section site = root.Section("connections", "units", "publish", "state", "journal", "console");
 
         IReadOnlyList<Setting> entries =
             site.Require("connections", "{ broker: { mqtt: \"mqtt://127.0.0.1:1883\" } }")?.Entries() ?? [];
@@ -88,6 +88,7 @@ internal static class SiteFile
         return new Site(brokers, servers, units, publish, state)
         {
             Journal = JournalSettingsReader.Read(site["journal"]),
+            Console = ConsoleReader.Read(site["console"], text),
         };
     }
 

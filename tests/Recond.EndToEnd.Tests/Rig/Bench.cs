@@ -55,6 +55,7 @@ internal sealed class Bench : IAsyncDisposable
     public async Task ConnectAsync(int port) => _owned.Add(_probe = await Probe.ConnectAsync(port));
 
     /// <param name="keys">More keys of the connection, as in a YAML flow mapping.</param>
+    /// <param name="console">The keys of the console, likewise.</param>
     /// <param name="host">The start of the broker's address.</param>
     /// <param name="state">The state folder; by default one that no other daemon has had.</param>
     public Child Run(
@@ -63,6 +64,7 @@ internal sealed class Bench : IAsyncDisposable
         string units = OneUnit,
         string? state = null,
         bool commands = false,
+        string? console = null,
         params (string, string)[] environment)
     {
         string site = Folder.Write($"site-{_owned.Count}.yaml", $$"""
@@ -71,6 +73,7 @@ internal sealed class Bench : IAsyncDisposable
             units: {{units}}
             publish: { to: broker{{(commands ? ", commands: true" : "")}} }
             state: {{state ?? $"state-{_owned.Count}"}}
+            {{(console is null ? "" : $"console: {{ {console} }}")}}
             """);
         var daemon = Child.Recond(["run", site], Path.GetTempPath(), environment);
         _owned.Add(daemon);

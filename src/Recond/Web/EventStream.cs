@@ -1,0 +1,72 @@
+using System.Net;
+using System.Net.ServerSentEvents;
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Json;
+using Microsoft.AspNetCore.Http;
+using Recond.Estimation.Results;
+
+namespace Recond.Web;
+
+/// <summary>
+/// The server-sent events. Each stream looks for news when its browser has taken the last, so a slow browser skips
+/// cycles and nothing queues up for it.
+/// </summary>
+internal sealed class EventStream(LiveSite site, TimeProvider time, bool isDemo, CancellationToken closing)
+{
+    public const int MostStreams = 100;
+
+    private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>The page takes a few of these without an event for a lost link.</summary>
+    private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(900);
+
+    private int _streams;
+
+    /// <param name="unit">The one whose cycles are wanted, if any.</param>
+    public async Task ServeAsync(HttpContext context, string? unit)
+    {
+        LiveUnit? watched = unit is null ? null : site[unit];
+        try
+        {
+            if (Interlocked.Increment(ref _streams) > MostStreams)
+            {
+                throw new RefusalException(HttpStatusCode.ServiceUnavailable, $"{MostStreams} pages are open already");
+            }
+
+            // A browser that has stopped reading would otherwise hold up the daemon's stop.
+            using CancellationTokenRegistration cut = closing.Register(context.Abort);
+            await TypedResults.ServerSentEvents(NewsAsync(watched, context.User.Identity?.Name, context.RequestAborted))
+                .ExecuteAsync(context);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _streams);
+        }
+    }
+
+    private static SseItem<string> Event(string name, Action<Utf8JsonWriter> write) =>
+        new(Encoding.UTF8.GetString(Answer.Bytes(write).Span), name);
+
+    private async IAsyncEnumerable<SseItem<string>> NewsAsync(
+        LiveUnit? unit, string? user, [EnumeratorCancellation] CancellationToken gone)
+    {
+        using var timer = new PeriodicTimer(Glance, time);
+        (long changes, long spoke, long cycle) = (-1, 0, -1);
+        do
+        {
+            if (changes != site.Changes || time.GetElapsedTime(spoke) >= Heartbeat)
+            {
+                (changes, spoke) = (site.Changes, time.GetTimestamp());
+                yield return Event("site", json => LiveJson.WriteSite(json, site, time.GetUtcNow(), user, isDemo));
+            }
+
+            if (unit?.Latest is CycleResult result && result.Cycle != cycle)
+            {
+                cycle = result.Cycle;
+                yield return Event("cycle", json => LiveJson.WriteCycle(json, result));
+            }
+        }
+        while (await timer.WaitForNextTickAsync(gone));
+    }
+}

@@ -1,0 +1,74 @@
+using System.Text.Json;
+using Recond.Estimation.Results;
+
+namespace Recond.Web;
+
+/// <summary>What the page is told as things happen. <c>Page/js/types.d.ts</c> has the same shapes.</summary>
+internal static class LiveJson
+{
+    public static void WriteSite(Utf8JsonWriter json, LiveSite site, DateTimeOffset now, string? user, bool isDemo)
+    {
+        json.WriteStartObject();
+        json.WriteString("time"u8, now.UtcDateTime);
+        json.WriteString("user"u8, user);
+        json.WriteBoolean("demo"u8, isDemo);
+        json.WriteStartArray("units"u8);
+        foreach (LiveUnit unit in site.Units)
+        {
+            WriteSummary(json, unit.Latest);
+        }
+
+        json.WriteEndArray();
+        json.WriteObjects("connections"u8, site.Connections, connection =>
+        {
+            json.WriteString("name"u8, connection.Name);
+            json.WriteString("kind"u8, connection.Protocol);
+            json.WriteString("address"u8, connection.Address);
+            json.WriteBoolean("up"u8, connection.IsUp);
+        });
+        json.WriteEndObject();
+    }
+
+    public static void WriteSummary(Utf8JsonWriter json, CycleResult result)
+    {
+        json.WriteStartObject();
+        ResultJson.WriteHead(json, result);
+        json.WriteString("description"u8, result.Model.Description);
+        json.WriteStrings("out_of_service"u8, result.OutOfService);
+        ResultJson.WriteAlarms(json, result);
+        json.WriteEndObject();
+    }
+
+    /// <summary>By columns and to seven digits, it is less than half the size of the result document.</summary>
+    public static void WriteCycle(Utf8JsonWriter json, CycleResult result)
+    {
+        IReadOnlyList<VariableResult> variables = result.Variables;
+        json.WriteStartObject();
+        ResultJson.WriteHead(json, result);
+        ResultJson.WriteGlobal(json, result.Global);
+        json.WriteColumn("reading"u8, variables.Select(variable => variable.Reading));
+        json.WriteColumn("value"u8, variables.Select(variable => variable.Value));
+        json.WriteColumn("sigma"u8, variables.Select(variable => variable.Sigma));
+        json.WriteColumn("z"u8, variables.Select(variable => variable.Z));
+        json.WriteStrings("class"u8, variables.Select(variable => variable.Class.Word()));
+        json.WriteStrings("quality"u8, variables.Select(variable => variable.Quality.Word()));
+        json.WriteArray("spikes"u8, variables, variable => json.WriteNumberValue(variable.Spikes));
+        json.WriteColumn("imbalance"u8, result.Balances.Select(balance => balance.Imbalance));
+        json.WriteColumn("balance_z"u8, result.Balances.Select(balance => balance.Z));
+        json.WriteEndObject();
+    }
+
+    /// <summary>Numbers to seven digits, with null for one that does not exist.</summary>
+    public static void WriteColumn(this Utf8JsonWriter json, ReadOnlySpan<byte> name, IEnumerable<double> values) =>
+        json.WriteArray(name, values, value =>
+        {
+            if (float.IsFinite((float)value))
+            {
+                json.WriteNumberValue((float)value);
+            }
+            else
+            {
+                json.WriteNullValue();
+            }
+        });
+}

@@ -1,0 +1,87 @@
+using System.Net;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+using Recond.Journal;
+using Recond.Models;
+using Recond.Models.Files;
+
+namespace Recond.Web;
+
+/// <summary>One unit as the console knows it: its newest result, and those that the journal may not have yet.</summary>
+internal sealed class LiveUnit(UnitModel model, TimeProvider time)
+{
+    private const int MostRecent = 2048;
+
+    private static readonly TimeSpan Unjournalled = ResultBuffer.BlockSpan + TimeSpan.FromSeconds(5);
+
+    private readonly Lock _gate = new();
+    private readonly Queue<CycleResult> _recent = [];
+    private readonly Lazy<Task<ReadOnlyMemory<byte>>> _document =
+        new(() => Task.Run(() => Answer.Bytes(json => ModelJson.Write(json, model))));
+
+    private volatile CycleResult _latest = CycleResult.Failed(model, time.GetUtcNow(), 0, "recond is starting");
+    private long _heard = time.GetTimestamp();
+
+    public UnitModel Model => model;
+
+    public CycleResult Latest => _latest;
+
+    /// <summary>The time since its last result.</summary>
+    public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _heard));
+
+    /// <summary>The model for the page. It is made when first asked for, as a large one takes seconds.</summary>
+    public Task<ReadOnlyMemory<byte>> Document => _document.Value;
+
+    /// <exception cref="RefusalException">It has no such variable.</exception>
+    public int IndexOf(string variable) => model.IndexOf(variable) is >= 0 and var index ? index
+        : throw new RefusalException(
+            HttpStatusCode.NotFound,
+            $"{model.Name} has no such variable; {Spelling.Hint(variable, [.. model.Variables.Select(v => v.Name)])}");
+
+    public void Take(CycleResult result)
+    {
+        lock (_gate)
+        {
+            _latest = result;
+            Volatile.Write(ref _heard, time.GetTimestamp());
+            _recent.Enqueue(result);
+            while (_recent.Count > MostRecent || (result.Time - _recent.Peek().Time).Duration() > Unjournalled)
+            {
+                _recent.Dequeue();
+            }
+        }
+    }
+
+    /// <summary>Shows what an operator did to an alarm now, as the next cycle may be minutes away.</summary>
+    public void Amend(AlarmEvent change) => Amend(change.Time, result => result with
+    {
+        Alarms = change.Change == AlarmChange.Cleared
+            ? [.. result.Alarms.Where(alarm => alarm.Id != change.Alarm.Id)]
+            : [.. result.Alarms.Select(alarm => alarm.Id == change.Alarm.Id ? change.Alarm : alarm)],
+    });
+
+    /// <summary>Likewise for a meter.</summary>
+    public void Amend(OperatorAction done) => Amend(DateTimeOffset.MaxValue, result => done.Kind switch
+    {
+        ActionKind.OutOfService => result with { OutOfService = [.. result.OutOfService.Union([done.Target])] },
+        ActionKind.InService => result with { OutOfService = [.. result.OutOfService.Except([done.Target])] },
+        _ => result,
+    });
+
+    public CycleResult[] Recent()
+    {
+        lock (_gate)
+        {
+            return [.. _recent];
+        }
+    }
+
+    // A result that is as new as the change has it already.
+    private void Amend(DateTimeOffset at, Func<CycleResult, CycleResult> change)
+    {
+        lock (_gate)
+        {
+            _latest = at > _latest.Time ? change(_latest) : _latest;
+        }
+    }
+}

@@ -1,0 +1,64 @@
+// The daemon's routes. They are relative, so the console also works under a proxy's path.
+
+/** @param {string} unit */
+export const unitPath = (unit) => `api/units/${encodeURIComponent(unit)}`;
+
+/**
+ * @param {string} unit
+ * @param {string} [tag]
+ */
+export const unitLink = (unit, tag) =>
+  `#/unit/${encodeURIComponent(unit)}${tag === undefined ? "" : `?${new URLSearchParams({ tag })}`}`;
+
+/**
+ * @param {string} path
+ * @param {RequestInit} [request]
+ */
+async function call(path, request) {
+  const response = await fetch(path, { ...request, signal: AbortSignal.timeout(30_000) });
+  const body = await response.json().catch(() => null);
+  if (!response.ok) {
+    throw new Error(body?.error ?? `the daemon answered ${response.status}`);
+  }
+  return body;
+}
+
+/**
+ * @param {string} path
+ * @param {Record<string, string> | string[][]} [query]
+ */
+export const get = (path, query) => call(query ? `${path}?${new URLSearchParams(query)}` : path);
+
+/** @type {Map<string, Promise<Model>>} */
+const models = new Map();
+
+/** @param {string} unit */
+export function modelOf(unit) {
+  const model = models.get(unit) ?? get(`${unitPath(unit)}/model`);
+  models.set(unit, model);
+  model.catch(() => models.delete(unit));
+  return /** @type {Promise<Model>} */ (model);
+}
+
+/** A daemon that has restarted may have other models. */
+export const forgetModels = () => models.clear();
+
+let noticeTimer = 0;
+
+/**
+ * Asks the daemon to do something. What it did shows in the next event; what it refused, in a notice.
+ * @param {string} path
+ * @param {object} action
+ */
+export async function act(path, action) {
+  const notice = /** @type {HTMLElement} */ (document.getElementById("notice"));
+  try {
+    await call(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(action) });
+    notice.hidden = true;
+  } catch (error) {
+    notice.textContent = `▲ That was not done: ${/** @type {Error} */ (error).message}.`;
+    notice.hidden = false;
+    clearTimeout(noticeTimer);
+    noticeTimer = setTimeout(() => (notice.hidden = true), 15_000);
+  }
+}

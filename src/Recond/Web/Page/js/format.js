@@ -1,0 +1,84 @@
+import { html } from "./dom.js";
+
+const NONE = "–";
+
+/** Each priority has a shape of its own, so that colour is never the only sign. */
+export const SHAPES = { high: "■", medium: "▲", low: "▼" };
+
+/**
+ * A number with as many digits as its standard deviation gives meaning to, or else with four.
+ * @param {Maybe | undefined} value
+ * @param {Maybe | undefined} [sigma]
+ */
+export function number(value, sigma) {
+  if (value === null || value === undefined) {
+    return NONE;
+  }
+  const size = Math.abs(value);
+  const finest = sigma ? Math.max(sigma / 3, size * 1e-7) : size / 1000;
+  const place = finest > 0 ? Math.floor(Math.log10(finest)) : 0;
+  if (size >= 1e9 || (place < -6 && size > 0)) {
+    return value.toExponential(Math.min(7, Math.max(1, Math.floor(Math.log10(size)) - place))).replace("-", "−");
+  }
+  return value.toFixed(Math.min(7, Math.max(0, -place))).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
+}
+
+/**
+ * A size that two or three digits say all about.
+ * @param {Maybe | undefined} value
+ */
+export const rough = (value) => number(value, value && Math.abs(value) / 5);
+
+/** @param {Maybe | undefined} z */
+export const score = (z) => (z === null || z === undefined ? NONE : z.toFixed(1));
+
+/** @param {string | null} unit */
+export const unitOf = (unit) =>
+  (unit ?? "").replace(/^deg([CF])$/, "°$1").replace(/(?<=\bm)3/, "³").replace(/(?<=\bm)2/, "²");
+
+/**
+ * In UTC, as the alarms' sentences and the logs are. The date is left out while it is today's.
+ * @param {string | number} moment
+ */
+export function time(moment) {
+  const text = new Date(moment).toISOString();
+  return text.slice(text.startsWith(new Date().toISOString().slice(0, 10)) ? 11 : 0, 19).replace("T", " ");
+}
+
+/**
+ * A word for an abnormal state.
+ * @param {Alarm["priority"]} priority
+ * @param {string} text
+ */
+export const flag = (priority, text) => html("span", { class: `flag ${priority}` }, `${SHAPES[priority]} ${text}`);
+
+/**
+ * A unit's status, whether it is steady, and whether it is usable.
+ * @param {Pick<UnitSummary, "status" | "steady" | "usable">} unit
+ */
+export function states({ status, steady, usable }) {
+  const isRunning = status === "ok" || status === "degraded";
+  return [
+    { ok: "OK", "warming-up": "Warming up", degraded: flag("low", "Degraded"), failed: flag("high", "Failed") }[status],
+    isRunning ? (steady ? "Steady" : "Moving") : NONE,
+    usable ? "Usable" : flag(status === "failed" ? "high" : "low", "Not usable"),
+  ];
+}
+
+/**
+ * The alarm that names each variable, or each node, and is not shelved.
+ * @param {Alarm[]} alarms
+ * @param {"variables" | "nodes"} of
+ */
+export function suspects(alarms, of) {
+  const fits = alarms.filter((alarm) => alarm.kind === "imbalance" || (alarm.kind === "leak") === (of === "nodes"));
+  return new Map(fits.filter((alarm) => !alarm.shelved_until)
+    .flatMap((alarm) => alarm.suspects.map((name) => /** @type {const} */ ([name, alarm]))));
+}
+
+/**
+ * What to call a suspect. One of several is only perhaps at fault.
+ * @param {Alarm} alarm
+ */
+export const charge = (alarm) =>
+  alarm.kind + (alarm.suspects.length > 1 && alarm.kind !== "missing" && alarm.kind !== "frozen" ? "?" : "");

@@ -1,0 +1,51 @@
+import { alarmList } from "./alarm-list.js";
+import { unitLink } from "./api.js";
+import { html, panel, region, table } from "./dom.js";
+import { flag, states } from "./format.js";
+
+/** @param {UnitSummary} unit */
+function alarmCount({ alarms }) {
+  const counts = /** @type {const} */ (["high", "medium", "low"])
+    .map((priority) => ({ priority, count: alarms.filter((a) => a.priority === priority && !a.shelved_until).length }))
+    .filter(({ count }) => count > 0)
+    .map(({ priority, count }) => flag(priority, `${count} ${priority}`));
+  const shelved = alarms.filter((alarm) => alarm.shelved_until).length;
+  return html("span", { class: "bar" }, ...counts, shelved > 0 && `${shelved} shelved`, alarms.length === 0 && "None");
+}
+
+/** @param {UnitSummary[]} units */
+const unitTable = (units) => [table(
+  ["Unit", "Status", "Plant", "For the optimizer", "Alarms", "Note"],
+  units.map((unit) => html("tr", {},
+    html("td", {}, html("a", { href: unitLink(unit.unit), "data-key": unit.unit }, html("b", {}, unit.unit))),
+    ...states(unit).map((state) => html("td", { class: "live" }, state)),
+    html("td", { class: "live" }, alarmCount(unit)),
+    html("td", { class: "faint" }, unit.failure ?? unit.description))))];
+
+/** @param {Site["connections"]} connections */
+const connectionTable = (connections) => [table(
+  ["Connection", "State", "Protocol", "Address"],
+  connections.map(({ name, kind, address, up }) => html("tr", {},
+    html("td", {}, name),
+    html("td", { class: "live" }, up ? "Connected" : flag("high", "Down")),
+    html("td", {}, kind),
+    html("td", { class: "faint" }, address))))];
+
+/** @returns {View} */
+export function overview() {
+  const [units, connections] = [html("div"), html("div")];
+  const [showUnits, showConnections] = [region(units, unitTable), region(connections, connectionTable)];
+  const alarms = alarmList({ namesUnits: true, most: 10 });
+  return {
+    title: "Overview",
+    element: html("div", { class: "stack" },
+      panel("Active alarms", alarms.element), panel("Units", units), panel("Connections", connections)),
+    onSite(site) {
+      // Sizes and times change each cycle, and would have the table built again for nothing.
+      showUnits(site.units.map((unit) =>
+        ({ ...unit, time: null, alarms: unit.alarms.map((alarm) => ({ ...alarm, size: null, message: "" })) })));
+      showConnections(site.connections);
+      alarms.show(site.units);
+    },
+  };
+}

@@ -1,0 +1,117 @@
+// What the daemon sends; docs/console.md describes the routes. Times are ISO 8601, and a missing number is null.
+
+type Maybe = number | null;
+
+interface Alarm {
+  id: string;
+  kind: string;
+  suspects: string[];
+  size: Maybe;
+  since: string;
+  acknowledged: boolean;
+  priority: "low" | "medium" | "high";
+  shelved_until?: string;
+  message: string;
+}
+
+/** One of `api/alarms/history`. */
+interface AlarmEvent extends Alarm {
+  unit: string;
+  change: "raised" | "updated" | "cleared" | "acknowledged" | "shelved" | "unshelved";
+  time: string;
+  by?: string;
+}
+
+/** One of `api/units`. */
+interface UnitSummary {
+  unit: string;
+  description: string | null;
+  time: string | null;
+  status: "ok" | "warming-up" | "degraded" | "failed";
+  steady: boolean;
+  usable: boolean;
+  failure?: string;
+  alarms: Alarm[];
+  out_of_service: string[];
+}
+
+/** The event `site`, which comes at each change and at least once a second. */
+interface Site {
+  time: string;
+  /** Who has logged in; null where the console has no users. */
+  user: string | null;
+  demo: boolean;
+  units: UnitSummary[];
+  connections: { name: string; kind: string; address: string; up: boolean }[];
+}
+
+/** The event `cycle`: a result by columns, in the order of the model's variables and balances. */
+interface Cycle {
+  unit: string;
+  time: string;
+  global: { chi2: Maybe; dof: number; limit: Maybe; passed: boolean };
+  reading: Maybe[];
+  value: Maybe[];
+  sigma: Maybe[];
+  z: Maybe[];
+  class: string[];
+  quality: string[];
+  spikes: number[];
+  imbalance: Maybe[];
+  balance_z: Maybe[];
+}
+
+interface Variable {
+  name: string;
+  tag: string;
+  unit: string | null;
+  description: string | null;
+  measured: boolean;
+  detectable: Maybe;
+}
+
+/** `api/units/{unit}/model`. Variables are given by their index. */
+interface Model {
+  unit: string;
+  method: string;
+  cycle_seconds: number;
+  variables: Variable[];
+  /** They are also the first balances. */
+  nodes: { name: string; in: number[]; out: number[] }[];
+  /** The nodes and equations; after those, a dynamic unit's derivatives and outputs, which have no imbalance. */
+  balances: { name: string; text: string; variables: number[] }[];
+}
+
+/** `api/units/{unit}/history/{variable}`, by columns, with times in seconds since 1970. */
+interface Trend {
+  time: number[];
+  reading: Maybe[];
+  value: Maybe[];
+  sigma: Maybe[];
+  outlier: boolean[];
+  /** In the demo only. */
+  truth?: Maybe[];
+}
+
+/** One of `api/units/{unit}/balances?of=&at=`: a balance at the readings around that time. */
+interface BalanceTest {
+  name: string;
+  imbalance: Maybe;
+  z: Maybe;
+}
+
+/** A page. The shell tells it of each event, and closes it when the address changes. */
+interface View {
+  title: string;
+  element: Node;
+  /** The unit whose cycles it wants. */
+  unit?: string;
+  onSite(site: Site): void;
+  onCycle?(cycle: Cycle): void;
+  /** Follows a change of the query alone, without being built again. */
+  onQuery?(query: URLSearchParams): void;
+  close?(): void;
+}
+
+declare const uPlot: typeof import("uplot");
+declare const dagre: typeof import("@dagrejs/dagre");

@@ -1,0 +1,68 @@
+using Recond.Estimation.Results;
+using Recond.Journal;
+using Recond.Models;
+
+namespace Recond.Web;
+
+/// <summary>A unit's past: the journal's, continued by the cycles that it has yet to write.</summary>
+internal sealed class Trends(JournalReader journal)
+{
+    /// <summary>How much more a median of normal samples varies than their mean.</summary>
+    private const double MedianVariance = Math.PI / 2;
+
+    public IReadOnlyList<TrendPoint> Of(LiveUnit unit, int variable, DateTimeOffset from, DateTimeOffset to, int most)
+    {
+        // First, so that no cycle can slip from here into the journal unseen.
+        CycleResult[] recent = unit.Recent();
+        IEnumerable<TrendPoint> stored = journal
+            .Trend(unit.Model.Name, unit.Model.Variables[variable].Name, from, to, most)
+            .Where(point => recent is [] || point.Time < recent[0].Time);
+        IEnumerable<TrendPoint> fresh = recent
+            .Where(result => from <= result.Time && result.Time <= to)
+            .Select(result => TrendPoint.Of(result, variable));
+        return [.. Thinning.Thin(stored.Concat(fresh), most)];
+    }
+
+    /// <summary>
+    /// Tests balances on the medians of the readings in the horizon that ended at a time. The results of that time
+    /// would not do: they leave out the very meter that is in question.
+    /// </summary>
+    public IEnumerable<BalanceResult> Test(LiveUnit unit, IEnumerable<int> rows, DateTimeOffset at)
+    {
+        UnitModel model = unit.Model;
+        double[] medians = new double[model.Equations.Unknowns];
+        double[] scratch = new double[model.Equations.ScratchLength];
+        Dictionary<int, double> variances = [];
+        foreach (int row in rows)
+        {
+            int[] columns = model.Equations.ColumnsOf(row).ToArray();
+            foreach (int j in columns.Where(j => !variances.ContainsKey(j)))
+            {
+                (medians[j], variances[j]) = Locate(unit, j, at);
+            }
+
+            double[] slopes = new double[columns.Length];
+            double imbalance = model.Equations.Evaluate(row, medians, slopes, scratch);
+            double variance = columns.Zip(slopes, (j, slope) => slope * slope * variances[j]).Sum();
+            yield return new BalanceResult(imbalance, Math.Abs(imbalance) / Math.Sqrt(variance));
+        }
+    }
+
+    private (double Median, double Variance) Locate(LiveUnit unit, int j, DateTimeOffset at)
+    {
+        UnitModel model = unit.Model;
+        TimeSpan span = (model.Horizon - 0.5) * model.Cycle;
+        if (model.Variables.ElementAtOrDefault(j) is not { IsMeasured: true } meter || span.Ticks > at.UtcTicks)
+        {
+            return (double.NaN, double.NaN);
+        }
+
+        float[] readings = [.. Of(unit, j, at - span, at, Thinning.LeastPoints + (2 * model.Horizon))
+            .Select(point => point.Reading).Where(float.IsFinite).Order()];
+        int n = readings.Length;
+        double median = n == 0 ? double.NaN : (readings[(n - 1) / 2] + (double)readings[n / 2]) / 2;
+        double level = Math.Max(Math.Abs(median), Variable.Turndown * meter.UsualLevel);
+        (double noise, double offset) = (meter.Noise.At(level), meter.Offset.At(level));
+        return (median, (Math.Min(1, MedianVariance / n) * noise * noise) + (offset * offset));
+    }
+}
