@@ -49,6 +49,21 @@ outputs:
   hot: { formula: hw_flow(u_hw), unit: m3/s, description: Hot water flow }
   f_out: { formula: 1e-4*(0.1013*sqrt(55 + level(V)) + 0.0237), unit: m3/s, description: Outflow }
 
+# How simulate, study and demo run the plant. The daemon ignores it.
+simulation:
+  loops:
+    level: { reads: level_ma, moves: flow, p: 2, i: 0.1, set-point: { steps: [12, 13], every: 450s } }
+    flow: { reads: flow_ma, moves: u_cw, p: 0.5, i: 0.2, min: 4, max: 20 }
+    temperature:
+      reads: temp_ma
+      moves: u_st
+      p: 3
+      i: 0.1
+      min: 4
+      max: 20
+      set-point: { steps: [10.5, 11.7, 10.5, 9.4], every: 300s }  # 42.5, 50, 42.5 and 35 degC
+  noise-columns: { cw_valve_mA: v, temperature_mA: temp_ma }
+
 tables:
   cw_flow:  # valve mA to m3/s
     { 0: 0, 4: 0, 5: 1.9e-05, 6: 2.8e-05, 8: 4e-05, 10: 5.6e-05, 12: 7.7e-05, 14: 0.000105, 16: 0.000138,

@@ -58,6 +58,9 @@ public sealed record UnitModel
     /// <summary>Null for a steady-state unit.</summary>
     public Dynamics? Dynamics { get; init; }
 
+    /// <summary>How a simulation runs a dynamic unit.</summary>
+    public Regime Regime { get; init; } = Regime.AtNominal;
+
     /// <summary>The index of the first variable that is a KPI.</summary>
     public int FirstKpi => Variables.Count - Kpis.Count;
 

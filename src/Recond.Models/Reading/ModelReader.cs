@@ -16,7 +16,7 @@ public sealed class ModelReader
     [
         "name", "description", "cycle", "horizon", "method", "outliers", "variables", "nodes", "constants", "functions",
         "tables", "equations", "constraints", "kpis", "correlations", "alarms", "states", "parameters", "inputs",
-        "outputs",
+        "outputs", "simulation",
     ];
 
     private readonly Scope _scope = new();
@@ -131,6 +131,7 @@ public sealed class ModelReader
             Horizon = keys["horizon"]?.WholeNumber(1, LongestHorizon) ?? 10,
             Method = ReadMethod(keys["method"], dynamic is null ? methods : Dynamics.Methods, methods),
             Dynamics = dynamic?.Finish(root, _compiler, unknowns, entries.Count),
+            Regime = new RegimeReader(_variables).Read(keys["simulation"], dynamic is not null),
             OutlierRule = ReadOutlierRule(keys["outliers"]),
             Alarms = AlarmPolicyReader.Read(keys["alarms"]),
             Variables = _variables,

@@ -43,6 +43,12 @@ public static partial class FaultText
             return Refuse($"'{name}' has no meter that could fail; name a variable with a sigma");
         }
 
+        if (kind is not (FaultKind.Frozen or FaultKind.Missing)
+            && model.Variables[variable] is { Noise.IsGiven: false, Offset.IsGiven: false })
+        {
+            return Refuse($"'{name}' has no sigma to size this fault by; give it one, or make it frozen or missing");
+        }
+
         double size = kind switch { FaultKind.Bias => 6, FaultKind.Drift => 0.1, FaultKind.Noisy => 5, _ => 0 };
         if (match.Groups["size"] is { Success: true, Value: var given })
         {

@@ -1,6 +1,8 @@
 namespace Recond.Simulation.Plants;
 
-/// <summary>A <see cref="Fault"/>, a <see cref="Leak"/> or a <see cref="LoadChange"/>.</summary>
+/// <summary>
+/// A <see cref="Fault"/>, a <see cref="Leak"/>, a <see cref="LoadChange"/> or a <see cref="ParameterChange"/>.
+/// </summary>
 public interface IUpset
 {
     /// <summary>The first cycle that has it, counting from 1.</summary>

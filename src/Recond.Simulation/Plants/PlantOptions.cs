@@ -11,6 +11,12 @@ public sealed record PlantOptions
     /// <summary>The lag-1 correlation of the noise, from 0 to below 1. It leaves the noise's size as it is.</summary>
     public double Correlation { get; init; }
 
+    /// <summary>It takes the place of the random noise of the meters that it has, and shakes the states.</summary>
+    public NoiseRecording? Recording { get; init; }
+
+    /// <summary>A dynamic plant's states wander by this multiple of the noise that the model gives them.</summary>
+    public double ProcessNoise { get; init; }
+
     /// <summary>The share of readings that are spikes.</summary>
     public double SpikeRate { get; init; }
 

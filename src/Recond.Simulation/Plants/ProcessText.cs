@@ -6,21 +6,22 @@ using Recond.Models.Files;
 namespace Recond.Simulation.Plants;
 
 /// <summary>
-/// Leaks and loads as a command line writes them: <c>N5=10@100-200</c>, <c>80@100</c>. Wrong text gives null, with a
-/// problem added at the place given.
+/// Leaks, loads and parameters as a command line writes them: <c>N5=10@100-200</c>, <c>80@100</c>, <c>gain=0.9</c>.
+/// Wrong text gives null, with a problem added at the place given.
 /// </summary>
 public static partial class ProcessText
 {
     public const string LeakForm = "NODE[=PERCENT][@FIRST[-LAST]]";
     public const string LoadForm = "PERCENT[@FIRST[-LAST]]";
+    public const string ParameterForm = "NAME=VALUE[@FIRST[-LAST]]";
 
     private const string Cycles = "(@(?<first>[0-9]{1,18})(-(?<last>[0-9]{1,18}))?)?$";
 
     public static Leak? ParseLeak(string text, UnitModel model, Place place, Problems problems)
     {
-        Match match = LeakPattern().Match(text);
+        Match match = NamedPattern().Match(text);
         string[] nodes = [.. model.Nodes.Select(node => node.Name)];
-        string name = match.Groups["node"].Value;
+        string name = match.Groups["name"].Value;
         string? problem = !match.Success ? $"this is not a leak; write {LeakForm}, such as N5=10@100"
             : nodes is [] ? $"unknown node '{name}'; only a balance under 'nodes' can leak"
             : !nodes.Contains(name) ? $"unknown node '{name}'; {Spelling.Hint(name, nodes)}"
@@ -37,6 +38,31 @@ public static partial class ProcessText
         return Read(match, problem, most: 1000, place, problems) is var (load, first, last)
             ? new LoadChange(load, first, (last ?? first) - first + 1)
             : null;
+    }
+
+    public static ParameterChange? ParseParameter(string text, UnitModel model, Place place, Problems problems)
+    {
+        Match match = NamedPattern().Match(text);
+        (string name, string size) = (match.Groups["name"].Value, match.Groups["size"].Value);
+        string[] known = [.. model.Variables.Zip(model.Dynamics?.States ?? [])
+            .Where(state => state.Second.IsParameter).Select(state => state.First.Name)];
+        bool isNumber = double.TryParse(size, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        (long first, long? last) = (FaultText.Cycle(match.Groups["first"]) ?? 1, FaultText.Cycle(match.Groups["last"]));
+        int j = model.IndexOf(name);
+        string? problem = !isNumber || !double.IsFinite(value) ? $"write {ParameterForm}, such as gain=0.9@100"
+            : !known.Contains(name)
+                ? $"unknown parameter '{name}'; {Spelling.Hint(name, known, "name one under the model's 'parameters'")}"
+            : value < model.Variables[j].Min || value > model.Variables[j].Max
+                ? $"{size} is out of range; keep within the 'min' and 'max' of '{name}'"
+            : first < 1 || last < first ? FaultText.OutOfOrder
+            : null;
+        if (problem is null)
+        {
+            return new ParameterChange(j, value, first, last ?? long.MaxValue);
+        }
+
+        problems.Add(place, problem);
+        return null;
     }
 
     private static (double Share, long First, long? Last)? Read(
@@ -58,8 +84,8 @@ public static partial class ProcessText
         return null;
     }
 
-    [GeneratedRegex("^(?<node>[^=@]+)(=(?<size>[^=@]+))?" + Cycles)]
-    private static partial Regex LeakPattern();
+    [GeneratedRegex("^(?<name>[^=@]+)(=(?<size>[^=@]+))?" + Cycles)]
+    private static partial Regex NamedPattern();
 
     [GeneratedRegex("^(?<size>[^=@]+)" + Cycles)]
     private static partial Regex LoadPattern();

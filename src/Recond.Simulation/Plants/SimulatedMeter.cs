@@ -53,9 +53,10 @@ internal sealed class SimulatedMeter
         {
             double level = Math.Max(Math.Abs(truth), Variable.Turndown * _variable.UsualLevel);
             (double sigma, double accuracy) = (_variable.Noise.At(level), _variable.Offset.At(level));
+            double noise = _options.Recording?.At(_variable.Name, cycle) ?? (sigma * _noise);
 
             // A meter that has only an accuracy is free of noise, and its faults are sized by that accuracy.
-            _lastReading = truth + (accuracy * _calibration) + (sigma * (_offset + (gain * _noise)))
+            _lastReading = truth + (accuracy * _calibration) + (sigma * _offset) + (gain * noise)
                 + ((sigma > 0 ? sigma : accuracy) * (spike + shift));
         }
 

@@ -8,7 +8,7 @@ namespace Recond.Simulation.Plants;
 /// A plant that moves about its model's design point and may leak, read by meters that err and fail. The same model,
 /// options and upsets give the same readings. Upsets may be added and removed from any thread while it runs.
 /// </summary>
-public sealed class SimulatedPlant
+public sealed class SimulatedPlant : IPlant
 {
     private readonly Lock _gate = new();
     private readonly OperatingPoints _points;

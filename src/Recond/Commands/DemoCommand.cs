@@ -13,7 +13,7 @@ internal static class DemoCommand
     {
         var duration = new Option<string>("--duration") { Description = "Stop after this long, such as 30s or 5min." };
         var port = new Option<int>("--port") { Description = "The broker's port on 127.0.0.1. [default: a free one]" };
-        var command = new Command("demo", "Watch a simulated steam network being reconciled over an embedded broker.")
+        var command = new Command("demo", "Watch a simulated steam network and heater being reconciled over MQTT.")
         {
             duration, port,
         };
@@ -35,7 +35,7 @@ internal static class DemoCommand
             }
 
             problems.ThrowIfAny();
-            await SteamDemo.RunAsync(terminal, parsed.GetValue(port), length, cancellation);
+            await DemoSite.RunAsync(terminal, parsed.GetValue(port), length, cancellation);
             return ExitCode.Done;
         });
         return command;

@@ -6,7 +6,7 @@ using Recond.Simulation.Plants;
 namespace Recond.Commands;
 
 /// <summary>The options that say how a simulated plant moves and leaks, and how its meters err and fail.</summary>
-internal sealed class PlantFlags
+internal sealed class PlantFlags(DisturbanceFlags disturbances)
 {
     private static readonly PlantOptions Defaults = new();
 
@@ -21,17 +21,6 @@ internal sealed class PlantFlags
         HelpName = "fault",
         Description = $"{FaultText.Form}, such as bias:F13=6@20-60; may be repeated. KIND is bias (SIZE in sigmas, "
             + "default 6), drift (sigmas a cycle, 0.1), noisy (factor, 5), frozen or missing.",
-    };
-
-    private readonly Option<double> _spikes = new("--spikes")
-    {
-        Description = "The share of readings that are spikes, such as 0.02.",
-    };
-
-    private readonly Option<double> _spikeSize = new("--spike-size")
-    {
-        Description = "The size of a spike, in sigmas.",
-        DefaultValueFactory = _ => Defaults.SpikeSize,
     };
 
     private readonly Option<double> _correlation = new("--correlation")
@@ -69,16 +58,14 @@ internal sealed class PlantFlags
     };
 
     public IEnumerable<Option> Options =>
-        [_seed, _faults, _leaks, _loads, _swing, _interval, _spikes, _spikeSize, _correlation, _offsets];
+        [_seed, _faults, _leaks, _loads, _swing, _interval, _correlation, _offsets, .. disturbances.Options];
 
     /// <exception cref="BadInputException">There are problems, whether found here or before.</exception>
-    public SimulatedPlant Build(ParseResult parsed, UnitModel model, Problems problems)
+    public IPlant Build(ParseResult parsed, UnitModel model, Problems problems)
     {
-        var options = new PlantOptions
+        PlantOptions options = disturbances.Read(parsed, model, problems) with
         {
             Seed = parsed.GetValue(_seed),
-            SpikeRate = Within(_spikes, 1),
-            SpikeSize = Within(_spikeSize, 1_000_000),
             Correlation = Within(_correlation, 0.999),
             LargestOffset = Within(_offsets, 1000),
             LoadSwing = Within(_swing, 1),
@@ -89,15 +76,21 @@ internal sealed class PlantFlags
             problems.Add(new Place(_interval.Name), $"{options.LoadInterval} is out of range; give 1 or more cycles");
         }
 
+        if (options.LoadSwing > 0 && model.Dynamics is not null)
+        {
+            problems.Add(new Place(_swing.Name), "a dynamic plant has no load; step its set points under 'simulation'");
+        }
+
         IUpset?[] upsets =
         [
             .. Each(_faults, (text, place) => FaultText.Parse(text, model, place, problems)),
             .. Each(_leaks, (text, place) => ProcessText.ParseLeak(text, model, place, problems)),
             .. Each(_loads, (text, place) => ProcessText.ParseLoad(text, place, problems)),
+            .. disturbances.Changes(parsed, model, problems),
         ];
         problems.ThrowIfAny();
 
-        var plant = new SimulatedPlant(model, options);
+        IPlant plant = IPlant.Of(model, options);
         foreach (IUpset upset in upsets.OfType<IUpset>())
         {
             plant.Add(upset);
@@ -108,15 +101,6 @@ internal sealed class PlantFlags
         IEnumerable<IUpset?> Each(Option<string[]> option, Func<string, Place, IUpset?> parse) =>
             (parsed.GetValue(option) ?? []).Select(text => parse(text, new Place($"{option.Name} {text}")));
 
-        double Within(Option<double> option, double most)
-        {
-            double value = parsed.GetValue(option);
-            if (!(value >= 0 && value <= most))
-            {
-                problems.Add(new Place(option.Name), $"{value} is out of range; give a number from 0 to {most}");
-            }
-
-            return value;
-        }
+        double Within(Option<double> option, double most) => DisturbanceFlags.Within(parsed, option, most, problems);
     }
 }

@@ -19,7 +19,7 @@ internal sealed class SimulateCommand(Terminal terminal)
 
     private static readonly DateTimeOffset Start = new(2026, 1, 1, 0, 0, 0, TimeSpan.Zero);
 
-    private readonly PlantFlags _plant = new();
+    private readonly DisturbanceFlags _disturbances = new(terminal);
     private readonly Argument<string> _model = new("MODEL") { Description = "A model file with nominal values." };
 
     private readonly Option<long?> _cycles = new("--cycles")
@@ -50,6 +50,8 @@ internal sealed class SimulateCommand(Terminal terminal)
         Description = "Where on the broker; without {tag}, one object of tags a cycle. [default: plant/<unit>/{tag}]",
     };
 
+    private PlantFlags Plant => field ??= new PlantFlags(_disturbances);
+
     public static Command Create(Terminal terminal)
     {
         var simulate = new SimulateCommand(terminal);
@@ -57,7 +59,7 @@ internal sealed class SimulateCommand(Terminal terminal)
         {
             simulate._model, simulate._cycles, simulate._output, simulate._truth, simulate._broker, simulate._topic,
         };
-        foreach (Option option in simulate._plant.Options)
+        foreach (Option option in simulate.Plant.Options)
         {
             command.Add(option);
         }
@@ -73,7 +75,7 @@ internal sealed class SimulateCommand(Terminal terminal)
         LivePlant.Destination? live = ReadDestination(parsed, model, problems);
         long cycles = ReadCycles(parsed, model, problems) ?? (live is null ? DefaultCycles : long.MaxValue);
         CheckFiles(parsed, problems);
-        SimulatedPlant plant = _plant.Build(parsed, model, problems);
+        IPlant plant = Plant.Build(parsed, model, problems);
 
         var meters = model.Variables.Index().Where(v => v.Item.IsMeasured).Select(v => (v.Item.Tag, v.Index));
         using PlantCsv? readings = CreateCsv(parsed.GetValue(_output), meters)
@@ -152,12 +154,13 @@ internal sealed class SimulateCommand(Terminal terminal)
     private void CheckFiles(ParseResult parsed, Problems problems)
     {
         HashSet<string> taken = [Path.GetFullPath(parsed.GetRequiredValue(_model))];
-        foreach (Option<string> option in (Option<string>[])[_output, _truth])
+        foreach (Option<string> option in (Option<string>[])[_disturbances.Noise, _output, _truth])
         {
             if (parsed.GetValue(option) is { } path && (path.Length == 0 || !taken.Add(Path.GetFullPath(path))))
             {
                 problems.Add(
-                    new Place(option.Name), "the model, the readings and the truth each need a file; name another");
+                    new Place(option.Name),
+                    "the model, the noise, the readings and the truth each need a file; name another");
             }
         }
     }

@@ -1,41 +1,61 @@
+using Recond.Estimation;
 using Recond.Models;
 using Recond.Simulation.Plants;
 
 namespace Recond.Demo;
 
-/// <summary>
-/// The demo's plot, round after round: one meter reads high, is named and substituted, and is taken back when it has
-/// recovered; later another falls silent.
-/// </summary>
+/// <summary>One unit of the demo: its plant, and what befalls it round after round.</summary>
 internal sealed class DemoScript
 {
-    public const int CyclesPerRound = 160;
-
-    private const string Healthy = "all meters are healthy, with noise and spikes";
-
+    private readonly string _healthy;
     private readonly (Fault Fault, string Story)[] _scenes;
-    private volatile string _story = Healthy;
+    private volatile string _story;
 
-    public DemoScript(UnitModel model)
+    private DemoScript(UnitModel model, int cyclesPerRound, string healthy, params (Fault, string)[] scenes)
     {
-        Plant = new SimulatedPlant(model, new PlantOptions { SpikeRate = 0.02 });
-        _scenes =
-        [
-            (new Fault(FaultKind.Bias, model.IndexOf("F13"), Size: 8, First: 20, Last: 70), "F13 reads 20 % high"),
-            (new Fault(FaultKind.Missing, model.IndexOf("F8"), First: 100, Last: 135), "F8 has fallen silent"),
-        ];
+        Plant = IPlant.Of(model, new PlantOptions { SpikeRate = 0.02 });
+        (CyclesPerRound, _healthy, _story, _scenes) = (cyclesPerRound, healthy, healthy, scenes);
     }
 
-    public SimulatedPlant Plant { get; }
+    public IPlant Plant { get; }
+
+    public int CyclesPerRound { get; }
 
     /// <summary>The truth about the plant just now, which the daemon has to find out for itself.</summary>
     public string Story => _story;
+
+    /// <summary>
+    /// One meter reads high, is named and substituted, and is taken back when it has recovered; later another falls
+    /// silent. The network runs at twice its usual pace, so that there is less to wait for.
+    /// </summary>
+    public static DemoScript Steam()
+    {
+        UnitModel model = Load("steam.yaml") with { Cycle = TimeSpan.FromMilliseconds(500) };
+        return new DemoScript(
+            model,
+            cyclesPerRound: 160,
+            "all meters are healthy, with noise and spikes",
+            (new Fault(FaultKind.Bias, model.IndexOf("F13"), Size: 8, First: 20, Last: 70), "F13 reads 20 % high"),
+            (new Fault(FaultKind.Missing, model.IndexOf("F8"), First: 100, Last: 135), "F8 has fallen silent"));
+    }
+
+    /// <summary>The set points step as the model file says. The thermocouple jumps, and misleads its loop.</summary>
+    public static DemoScript Heater()
+    {
+        UnitModel model = Load("heater.yaml");
+        return new DemoScript(
+            model,
+            cyclesPerRound: 300,
+            "the loops follow their set points; the thermocouple is 8 s late",
+            (new Fault(FaultKind.Bias, model.IndexOf("temp_ma"), Size: 20, First: 120, Last: 170),
+                "temp_ma reads 0.7 mA high, so its loop cools the water"));
+    }
 
     public void Follow(PlantCycle cycle)
     {
         long inRound = cycle.Number % CyclesPerRound;
         long start = cycle.Number - inRound;
-        string story = Healthy;
+        string story = _healthy;
         foreach ((Fault fault, string told) in _scenes)
         {
             if (inRound == 1)
@@ -47,5 +67,11 @@ internal sealed class DemoScript
         }
 
         _story = story;
+    }
+
+    private static UnitModel Load(string resource)
+    {
+        using var reader = new StreamReader(typeof(DemoScript).Assembly.GetManifestResourceStream(resource)!);
+        return ModelLoader.Parse(reader.ReadToEnd(), resource);
     }
 }

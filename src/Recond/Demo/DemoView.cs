@@ -9,7 +9,7 @@ using Spectre.Console;
 namespace Recond.Demo;
 
 /// <summary>Shows the demo's results: as a live table on a terminal, and otherwise as plain lines.</summary>
-internal sealed class DemoView(Terminal terminal, DemoScript script) : BackgroundService, IResultSink
+internal sealed class DemoView(Terminal terminal, IReadOnlyList<DemoScript> scripts) : BackgroundService, IResultSink
 {
     // A reader that stalls misses results, but every result names the alarms that stand.
     private readonly Channel<CycleResult> _results = Channel.CreateBounded<CycleResult>(
@@ -29,26 +29,33 @@ internal sealed class DemoView(Terminal terminal, DemoScript script) : Backgroun
     private Task DrawAsync(IAnsiConsole console, IAsyncEnumerable<CycleResult> results) =>
         console.Live(Text.Empty).Cropping(VerticalOverflowCropping.Bottom).StartAsync(async live =>
         {
+            Dictionary<string, CycleResult> latest = [];
             await foreach (CycleResult result in results)
             {
-                live.UpdateTarget(DemoTable.Of(result, script.Story, console.Profile.Width));
+                latest[result.Model.Name] = result;
+                live.UpdateTarget(DemoTable.Of(
+                    [.. scripts.Where(script => latest.ContainsKey(script.Plant.Model.Name))
+                        .Select(script => (latest[script.Plant.Model.Name], script.Story))],
+                    console.Profile.Width));
             }
         });
 
     private async Task PrintAsync(IAsyncEnumerable<CycleResult> results)
     {
-        string? told = null;
+        Dictionary<string, string> told = [];
         await foreach (CycleResult result in results)
         {
-            if (script.Story != told)
+            string unit = result.Model.Name;
+            string story = scripts.First(script => script.Plant.Model.Name == unit).Story;
+            if (story != told.GetValueOrDefault(unit))
             {
-                terminal.Out.WriteLine($"plant: {told = script.Story}");
+                terminal.Out.WriteLine($"{unit} plant: {told[unit] = story}");
             }
 
             terminal.Out.WriteLine($"{DemoTable.Headline(result)}{Furthest(result)}");
             foreach ((AlarmChange change, Alarm alarm, _) in result.Events)
             {
-                terminal.Out.WriteLine($"alarm {alarm.Id} {change.Word()}: {alarm.Message}");
+                terminal.Out.WriteLine($"{unit} alarm {alarm.Id} {change.Word()}: {alarm.Message}");
             }
         }
     }

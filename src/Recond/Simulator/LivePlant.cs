@@ -8,7 +8,7 @@ namespace Recond.Simulator;
 /// <summary>Runs a simulated plant in real time, and publishes its readings to a broker.</summary>
 /// <param name="observe">Sees each cycle once it is sent.</param>
 internal sealed class LivePlant(
-    SimulatedPlant plant,
+    IPlant plant,
     LivePlant.Destination to,
     Action<DateTimeOffset, PlantCycle> observe,
     IHostApplicationLifetime lifetime,

@@ -10,12 +10,12 @@ namespace Recond.Tests.Simulation;
 
 public sealed class DemoTests
 {
-    private static readonly UnitModel Model = SteamDemo.LoadModel();
+    private static readonly UnitModel Model = DemoScript.Steam().Plant.Model;
 
     [Fact]
     public void Each_round_shows_both_faults_and_the_first_within_half_a_minute()
     {
-        List<CycleResult> results = Play(2 * DemoScript.CyclesPerRound);
+        List<CycleResult> results = Play(2 * DemoScript.Steam().CyclesPerRound);
 
         Assert.Equal(
             ["F13", "F8", "F13", "F8"],
@@ -44,23 +44,41 @@ public sealed class DemoTests
         IAnsiConsole console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(screen) });
         (console.Profile.Width, console.Profile.Capabilities.Ansi) = (80, false);
 
-        console.Write(DemoTable.Of(Play(60)[^1], "a story", console.Profile.Width));
+        console.Write(DemoTable.Of(
+            [(Play(60)[^1], "a story"), (Play(90, DemoScript.Heater())[^1], "another")], console.Profile.Width));
 
-        Assert.InRange(screen.ToString().Count(letter => letter == '\n'), 17, 22);
-        Assert.All(["F1 ", "F28", "reconciled", "ALARM"], (string text) => Assert.Contains(text, screen.ToString()));
+        Assert.InRange(screen.ToString().Count(letter => letter == '\n'), 22, 24);
+        Assert.All(
+            ["F1 ", "F28", "temp_ma", "reconciled", "ALARM"],
+            (string text) => Assert.Contains(text, screen.ToString()));
     }
 
-    private static List<CycleResult> Play(int cycles)
+    [Fact]
+    public void The_heaters_thermocouple_is_named_and_taken_back_in_each_round()
     {
-        var script = new DemoScript(Model);
-        var unit = new Unit(Model);
-        var snapshot = new Snapshot(Model.Variables.Count);
+        var script = DemoScript.Heater();
+
+        List<CycleResult> results = Play(8 * script.CyclesPerRound, script);
+
+        Assert.Equal(
+            Enumerable.Repeat("bias-temp_ma", 8),
+            results.SelectMany(result => result.Events)
+                .Where(change => change.Change == AlarmChange.Cleared)
+                .Select(change => change.Alarm.Id));
+    }
+
+    private static List<CycleResult> Play(int cycles, DemoScript? script = null)
+    {
+        script ??= DemoScript.Steam();
+        UnitModel model = script.Plant.Model;
+        var unit = new Unit(model);
+        var snapshot = new Snapshot(model.Variables.Count);
         List<CycleResult> results = [];
         while (results.Count < cycles)
         {
             PlantCycle cycle = script.Plant.Step();
             script.Follow(cycle);
-            snapshot.Time += Model.Cycle;
+            snapshot.Time += model.Cycle;
             foreach ((int i, double reading) in cycle.Readings.Index())
             {
                 snapshot.Samples[i] = double.IsNaN(reading) ? Sample.Stale : Sample.Fresh(reading);

@@ -1,0 +1,120 @@
+using MathNet.Numerics.Distributions;
+using Recond.Models;
+using Recond.Models.Files;
+using Recond.Simulation.Plants;
+
+namespace Recond.Simulation.Dynamic;
+
+/// <summary>A dynamic model's plant in closed loop, read by meters that are late, err and fail.</summary>
+internal sealed class DynamicPlant : IPlant
+{
+    private readonly Lock _gate = new();
+    private readonly List<IUpset> _upsets = [];
+    private readonly PlantOptions _options;
+    private readonly Dynamics _dynamics;
+    private readonly Trajectory _trajectory;
+    private readonly Controllers _controllers;
+    private readonly SimulatedMeter?[] _meters;
+    private readonly Random _random;
+    private double[] _readings;
+    private long _cycle;
+
+    public DynamicPlant(UnitModel model, PlantOptions options)
+    {
+        (Model, _dynamics, _options, _random) = (model, model.Dynamics!, options, new Random(options.Seed));
+        _trajectory = new Trajectory(model);
+        _controllers = new Controllers(model, _trajectory.Values());
+        _meters = [.. model.Variables.Select(v => v.IsMeasured ? new SimulatedMeter(v, options, _random) : null)];
+        _readings = [.. model.Variables.Select(_ => double.NaN)];
+    }
+
+    public UnitModel Model { get; }
+
+    public long NextCycle => Interlocked.Read(ref _cycle) + 1;
+
+    public IReadOnlyList<IUpset> Upsets
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return [.. _upsets];
+            }
+        }
+    }
+
+    public void Add(IUpset upset)
+    {
+        Exception? refusal = upset switch
+        {
+            Fault { Variable: var j } when _meters[j] is null =>
+                new ArgumentException("It has no meter.", nameof(upset)),
+            ParameterChange { Variable: var j } when _dynamics.States.ElementAtOrDefault(j)?.IsParameter != true =>
+                new ArgumentException("It is not a parameter.", nameof(upset)),
+            Fault or ParameterChange => null,
+            _ => new BadInputException(
+                Model.Place, "a dynamic plant has no load or leak; change a parameter, or a set point in 'simulation'"),
+        };
+        lock (_gate)
+        {
+            _upsets.Add(refusal is null ? upset : throw refusal);
+        }
+    }
+
+    public bool Remove(IUpset upset)
+    {
+        lock (_gate)
+        {
+            return _upsets.Remove(upset);
+        }
+    }
+
+    public PlantCycle Step()
+    {
+        lock (_gate)
+        {
+            long cycle = Interlocked.Increment(ref _cycle);
+            _upsets.RemoveAll(upset => ((upset as Fault)?.Last ?? (upset as ParameterChange)?.Last) < cycle);
+            var time = TimeSpan.FromTicks((cycle - 1) * Model.Cycle.Ticks);
+            _controllers.Act(time, _readings);
+            for (int k = 0; k < _dynamics.Inputs; k++)
+            {
+                _trajectory.Inputs.Add(k, time.TotalSeconds, _controllers.CommandOf(_dynamics.States.Count + k));
+            }
+
+            _trajectory.MoveTo(time.TotalSeconds);
+            Disturb(cycle);
+
+            // An input stands for its command, however late that takes effect.
+            double[] truth = _trajectory.Values();
+            for (int j = _dynamics.States.Count; j < _dynamics.Independent; j++)
+            {
+                truth[j] = _controllers.CommandOf(j);
+            }
+
+            ILookup<int, Fault> faults = _upsets.OfType<Fault>().ToLookup(fault => fault.Variable);
+            _readings = [.. _trajectory.Show(truth)
+                .Select((shown, j) => _meters[j]?.Read(shown, cycle, faults[j]) ?? double.NaN)];
+            return new PlantCycle(cycle, _readings, truth);
+        }
+    }
+
+    private void Disturb(long cycle)
+    {
+        double scale = cycle == 1 ? 0 : _options.ProcessNoise * Math.Sqrt(Model.Cycle.TotalSeconds);
+        foreach ((int i, State state) in _dynamics.States.Index())
+        {
+            // What was recorded for a state with a meter is that meter's noise.
+            Variable variable = Model.Variables[i];
+            _trajectory.States[i] += scale * state.Noise * Normal.Sample(_random, 0, 1);
+            _trajectory.Shifts[i] = variable.IsMeasured ? 0 : _options.Recording?.At(variable.Name, cycle) ?? 0;
+        }
+
+        _trajectory.KeepBounds();
+        foreach (ParameterChange change in _upsets.OfType<ParameterChange>().Where(c => c.First <= cycle)
+            .OrderBy(c => c.First))
+        {
+            _trajectory.Shifts[change.Variable] = change.Value - _trajectory.States[change.Variable];
+        }
+    }
+}

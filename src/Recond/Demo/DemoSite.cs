@@ -1,0 +1,76 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Recond.Commands;
+using Recond.Connectors;
+using Recond.Connectors.Mqtt;
+using Recond.Connectors.OpcUa;
+using Recond.Daemon;
+using Recond.Models;
+using Recond.Simulation.Plants;
+using Recond.Simulator;
+using Recond.Sites;
+
+namespace Recond.Demo;
+
+/// <summary>A broker, simulated plants and the daemon in one process. The last two meet only on the broker.</summary>
+internal static class DemoSite
+{
+    private const string Connection = "broker";
+
+    public static async Task RunAsync(Terminal terminal, int port, TimeSpan duration, CancellationToken cancellation)
+    {
+        DirectoryInfo state = Directory.CreateTempSubdirectory("recond-demo-");
+        try
+        {
+            await RunAsync(terminal, port, duration, state.FullName, cancellation);
+        }
+        finally
+        {
+            state.Delete(recursive: true);
+        }
+    }
+
+    private static async Task RunAsync(
+        Terminal terminal, int port, TimeSpan duration, string state, CancellationToken cancellation)
+    {
+        DemoScript[] scripts = [DemoScript.Steam(), DemoScript.Heater()];
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(BrokerAddress.Loopback(port));
+        terminal.Out.WriteLine($"Broker {broker.Address}: topics plant/# and recond/#. Ctrl-C stops.");
+
+        // Anything less than an error would scroll the table away, and the view shows the alarms itself.
+        HostApplicationBuilder host = DaemonHost.Create(LogLevel.Error).AddSite(SiteOn(broker.Address, scripts, state));
+        var view = new DemoView(terminal, scripts);
+        host.Services.AddSingleton<IResultSink>(view).AddHostedService(_ => view);
+        foreach (DemoScript script in scripts)
+        {
+            UnitModel model = script.Plant.Model;
+            var feed = new LivePlant.Destination(new MqttSettings(broker.Address, $"demo{model.Name}"), TopicOf(model));
+            Action<DateTimeOffset, PlantCycle> direct = (_, cycle) => script.Follow(cycle);
+
+            // AddHostedService would keep only the first of a type.
+            host.Services.AddSingleton<IHostedService>(services =>
+                ActivatorUtilities.CreateInstance<LivePlant>(services, script.Plant, feed, direct));
+        }
+
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        stop.CancelAfter(duration);
+        await host.RunToEndAsync(stop.Token);
+    }
+
+    private static string TopicOf(UnitModel model) => $"plant/{model.Name}/{TagAddress.Placeholder}";
+
+    private static Site SiteOn(BrokerAddress broker, DemoScript[] scripts, string state) => new(
+        new Dictionary<string, MqttSettings> { [Connection] = new(broker, "demodaemon") },
+        new Dictionary<string, OpcUaSettings>(),
+        [.. scripts.Select(script => UnitOf(script.Plant.Model))],
+        new Publication(Connection),
+        state);
+
+    private static SiteUnit UnitOf(UnitModel model)
+    {
+        TagBinding[] tags =
+            [.. model.Variables.Index().Where(v => v.Item.IsMeasured).Select(v => new TagBinding(v.Item.Tag, v.Index))];
+        return new SiteUnit(model, [new Input(Connection, TopicOf(model), tags, Input.DefaultStaleAfter(model.Cycle))]);
+    }
+}
