@@ -1,6 +1,6 @@
 # A day tank between a blender and two users. It fills and empties, so its level's slope is part of its balance.
 #
-#   recond simulate config/tank/model.yaml --cycles 600 -o readings.csv
+#   recond simulate config/tank/model.yaml --cycles 8000 --leak tank=8@7000 -o readings.csv
 #   recond replay config/tank/model.yaml readings.csv
 name: tank-farm
 cycle: 10s

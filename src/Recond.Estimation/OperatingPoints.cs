@@ -33,10 +33,14 @@ public sealed class OperatingPoints
 
     /// <param name="load">As a share of the design load.</param>
     /// <param name="leaks">The share of its design inflow, at that load, that each of some nodes loses.</param>
+    /// <param name="tanks">Levels and accumulations to hold, in place of those of the design.</param>
     /// <exception cref="BadInputException">The model has no such state.</exception>
-    public IReadOnlyList<double> At(double load, IReadOnlyList<(int Node, double Share)> leaks)
+    public IReadOnlyList<double> At(
+        double load,
+        IReadOnlyList<(int Node, double Share)> leaks,
+        IReadOnlyList<(int Variable, double Value)>? tanks = null)
     {
-        if (load == 1 && leaks.Count == 0)
+        if (load == 1 && leaks.Count == 0 && tanks is null or [])
         {
             return _design;
         }
@@ -47,7 +51,13 @@ public sealed class OperatingPoints
             : new Reconciler(
                 model with { Equations = model.Equations.Less(leaks.Select(leak => Loss(leak, load))) },
                 Method.LeastSquares);
-        Evidence targets = DesignPoint.ReadingsOf(model, j => _flows.Contains(j) ? load * _design[j] : _design[j]);
+        double[] wanted = [.. _design.Select((value, j) => _flows.Contains(j) ? load * value : value)];
+        foreach ((int variable, double value) in tanks ?? [])
+        {
+            wanted[variable] = value;
+        }
+
+        Evidence targets = DesignPoint.ReadingsOf(model, j => wanted[j]);
         if (!reconciler.Reconcile(targets))
         {
             throw new BadInputException(
@@ -80,10 +90,13 @@ public sealed class OperatingPoints
     private UnitModel Yielding()
     {
         double largest = _flows.Select(j => Math.Abs(_design[j])).Where(flow => flow > 0).DefaultIfEmpty(1).Max();
+        Inventory[] tanks = [.. _model.Nodes.Select(node => node.Inventory).OfType<Inventory>()];
         double Give(Variable variable, int j)
         {
             double level = _design[j] != 0 ? Math.Abs(_design[j]) : 1;
-            return _flows.Contains(j) ? 0.01 * Math.Sqrt(largest * Math.Max(Math.Abs(_design[j]), 1e-9 * largest))
+            return tanks.Any(tank => tank.Accumulation == j) ? 1e-6 * largest
+                : tanks.Any(tank => tank.Level == j) ? 1e-6 * level
+                : _flows.Contains(j) ? 0.01 * Math.Sqrt(largest * Math.Max(Math.Abs(_design[j]), 1e-9 * largest))
                 : variable.IsMeasured ? 30 * (variable.Noise.At(level) + variable.Offset.At(level))
                 : 100 * level;
         }

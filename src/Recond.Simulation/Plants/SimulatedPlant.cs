@@ -14,6 +14,7 @@ public sealed class SimulatedPlant : IPlant
     private readonly OperatingPoints _points;
     private readonly SimulatedMeter?[] _meters;
     private readonly RandomLoad _wander;
+    private readonly SimulatedTank[] _tanks;
 
     /// <summary>In the order of their first cycles.</summary>
     private readonly List<IUpset> _upsets = [];
@@ -25,7 +26,9 @@ public sealed class SimulatedPlant : IPlant
     {
         var random = new Random(options.Seed);
         (Model, _points) = (model, new OperatingPoints(model));
-        _state = (1, [], TruthAt(1, []));
+        _state = (1, [], _points.At(1, []));
+        _tanks = [.. model.Nodes.Select(node => node.Inventory).OfType<Inventory>()
+            .Select(inventory => new SimulatedTank(model, inventory, _state.Truth))];
         _meters = [.. model.Variables.Select(v => v.IsMeasured ? new SimulatedMeter(v, options, random) : null)];
         _wander = new RandomLoad(options, new Random(~options.Seed ^ 0x5bd1e995));
     }
@@ -82,7 +85,8 @@ public sealed class SimulatedPlant : IPlant
             long cycle = Interlocked.Increment(ref _cycle);
             _upsets.RemoveAll(upset => ((upset as Fault)?.Last ?? (upset as Leak)?.Last) < cycle);
             (double load, Leak[] leaks) = (ScheduledLoad(cycle) * _wander.At(cycle), LeaksAt(cycle));
-            if (load != _state.Load || !leaks.SequenceEqual(_state.Leaks))
+            bool haveTanksMoved = cycle > 1 && AdvanceTanks();
+            if (haveTanksMoved || load != _state.Load || !leaks.SequenceEqual(_state.Leaks))
             {
                 _state = (load, leaks, TruthAt(load, leaks));
             }
@@ -101,8 +105,25 @@ public sealed class SimulatedPlant : IPlant
     private Leak[] LeaksAt(long cycle) =>
         [.. _upsets.OfType<Leak>().Where(leak => leak.First <= cycle && cycle <= leak.Last)];
 
-    private IReadOnlyList<double> TruthAt(double load, Leak[] leaks) =>
-        _points.At(load, Array.ConvertAll(leaks, leak => (leak.Node, leak.Share)));
+    private IReadOnlyList<double> TruthAt(double load, Leak[] leaks) => _points.At(
+        load,
+        Array.ConvertAll(leaks, leak => (leak.Node, leak.Share)),
+        [.. _tanks.SelectMany(tank => new[] { tank.Level, tank.AccumulationAt(load) })]);
+
+    /// <summary>Moves the levels on by a cycle; true if the other values must be found anew.</summary>
+    private bool AdvanceTanks()
+    {
+        bool isStale = false;
+        double[]? truth = null;
+        foreach (SimulatedTank tank in _tanks)
+        {
+            isStale |= tank.Advance(_state.Truth) || tank.IsInFormulas;
+            (truth ??= [.. _state.Truth])[tank.Level.Variable] = tank.Level.Value;
+        }
+
+        _state.Truth = truth ?? _state.Truth;
+        return isStale;
+    }
 
     /// <summary>Each change takes over from where the one before had got to.</summary>
     private double ScheduledLoad(long cycle)

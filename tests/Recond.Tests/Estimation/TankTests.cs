@@ -2,6 +2,7 @@ using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Models;
 using Recond.Models.Files;
+using Recond.Simulation.Plants;
 using Recond.Tests.Support;
 
 namespace Recond.Tests.Estimation;
@@ -30,6 +31,41 @@ public sealed class TankTests
         Assert.Equal("leak-tank", Assert.Single(last.Alarms).Id);
         Near.Equal(6, last.Alarms[0].Size, 1.2);
     });
+
+    [Theory]
+    [InlineData("", 0)]
+    [InlineData("kpis: { mass: 1.5*level }", 0.2)]
+    public void A_simulated_tank_integrates_its_flows_within_its_range_and_raises_no_alarm(string more, double swing)
+    {
+        UnitModel model = Plants.Parse($"{File.ReadAllText(Plants.Example("tank"))}\n{more}");
+        (var plant, var unit) = (new SimulatedPlant(model, new() { LoadSwing = swing }), new Unit(model));
+        PlantCycle[] cycles = [.. Enumerable.Range(0, 8500).Select(_ => plant.Step())];
+        double True(PlantCycle cycle, string name) => cycle.Truth[model.IndexOf(name)];
+
+        Assert.All(cycles.Zip(cycles[1..]), pair => Near.Equal(
+            (True(pair.First, "blend") - True(pair.First, "draw")) / 360 / 1.5,
+            True(pair.Second, "level") - True(pair.First, "level"),
+            1e-6));
+        Assert.InRange(cycles.Max(cycle => True(cycle, "level")), 90, 91);
+        Assert.InRange(cycles.Min(cycle => True(cycle, "level")), 9, 10);
+        Assert.Empty(cycles.SelectMany(c => Plants.Step(unit, model.Snapshot(c.Readings, c.Number)).Events));
+        Assert.All(more == "" ? [] : cycles, c => Near.Equal(1.5 * True(c, "level"), True(c, "mass"), 1e-6));
+    }
+
+    [Theory]
+    [InlineData(500)]
+    [InlineData(4000)]
+    public void A_simulated_leak_is_named_whether_the_tank_fills_or_empties(int first)
+    {
+        (var plant, var unit) = (new SimulatedPlant(Farm, new()), new Unit(Farm));
+        plant.Add(new Leak(Node: 1, Share: 0.08, first));
+
+        CycleResult[] results = [.. Enumerable.Range(1, first + 200).Select(
+            k => Plants.Step(unit, Farm.Snapshot(plant.Step().Readings, k)))];
+
+        Assert.Equal("leak-tank", Assert.Single(results[^1].Alarms).Id);
+        Near.Equal(6.4, results[^1].Alarms[0].Size, 1.2);
+    }
 
     [Fact]
     public void A_batch_takes_the_slope_over_all_its_rows()
