@@ -11,12 +11,6 @@ namespace Recond.Estimation.Filters;
 /// <summary>The cycle of a dynamic unit: predict, update, and start again if the filter has lost the plant.</summary>
 internal sealed class FilterEstimator : IEstimator
 {
-    /// <summary>Having to listen more so often, each soon after the last, is divergence.</summary>
-    private const int MostFollowings = 5;
-
-    /// <summary>In cycles: how long the filter is in doubt after it has had to listen more.</summary>
-    private const int Catching = 5;
-
     private readonly UnitModel _model;
     private readonly Horizon _horizon;
     private readonly Faults _faults;
@@ -24,12 +18,12 @@ internal sealed class FilterEstimator : IEstimator
     private readonly RobustUpdate _update;
     private readonly FilterReport _report;
     private readonly Timeline _timeline;
+    private readonly Strain _strain;
+    private readonly InputWatch[] _inputs;
     private readonly bool[] _isKnown;
     private readonly double _longestDelay;
     private (long Cycles, double Seconds) _started;
     private long _cycles;
-    private long _followedAt = int.MinValue;
-    private int _followings;
 
     public FilterEstimator(UnitModel model, Horizon horizon, Faults faults, FrozenWatch frozen, SavedFilter? saved)
     {
@@ -39,6 +33,8 @@ internal sealed class FilterEstimator : IEstimator
         _timeline =
             new Timeline(model.Cycle) { Last = saved?.Restore(_filter.Belief, model) == true ? saved.Time : null };
         (_isKnown, _longestDelay) = (new bool[model.Dynamics!.Inputs], model.Variables.Max(v => v.Delay.TotalSeconds));
+        _strain = new Strain(_longestDelay / model.Cycle.TotalSeconds);
+        _inputs = [.. model.Variables.Where(v => v.IsInput).Select(input => new InputWatch(input))];
     }
 
     internal KalmanFilter Filter => _filter;
@@ -51,7 +47,13 @@ internal sealed class FilterEstimator : IEstimator
         _faults.Returned.Clear();
         _update.Pass();
         SolverFailure? failure = tick is Tick.Onward or Tick.Afresh ? Advance(tick, time, deadline) : null;
-        solver.Observe(failure);
+
+        // A fresh start always agrees at first, which must not clear the alarm only to raise it again.
+        if (failure is not null || !_strain.IsLost)
+        {
+            solver.Observe(failure);
+        }
+
         if (failure is not null)
         {
             BeginAgain();
@@ -60,7 +62,7 @@ internal sealed class FilterEstimator : IEstimator
         }
 
         bool isSettled = _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
-        bool isInStep = tick != Tick.Late && !_update.IsWaiting && _cycles - _followedAt > Catching;
+        bool isInStep = tick != Tick.Late && !_update.IsWaiting && !_strain.IsInDoubt;
         return _report.Of(time, cycle, isSettled, isInStep);
     }
 
@@ -72,7 +74,7 @@ internal sealed class FilterEstimator : IEstimator
         }
 
         _cycles++;
-        TakeInputs();
+        bool wasMisled = TakeInputs();
         if (!_filter.Predict(_timeline.Seconds, deadline))
         {
             return Diverged(
@@ -80,13 +82,8 @@ internal sealed class FilterEstimator : IEstimator
         }
 
         _update.Run(time);
-        if (_update.Followed >= 0)
-        {
-            bool isSoon = _cycles - _followedAt < (3 * Catching) + (_longestDelay / _model.Cycle.TotalSeconds);
-            (_followings, _followedAt) = (isSoon ? _followings + 1 : 1, _cycles);
-        }
-
-        return _followings > MostFollowings ? Diverged(_model.Variables[_update.Followed], "cannot follow")
+        _strain.Observe(isSurprised: _update.Followed >= 0 || wasMisled);
+        return _strain.HasDiverged ? Diverged(_model.Variables[_update.Followed], "cannot follow")
             : _filter.Conclude() ? null
             : Diverged(_filter.Hardest, "has left the range of the equation of");
     }
@@ -99,12 +96,14 @@ internal sealed class FilterEstimator : IEstimator
         _filter.Skip(_timeline.Seconds);
         _update.Reset();
         Array.Clear(_isKnown);
-        (_started, _followings) = ((_cycles, _timeline.Seconds), 0);
+        _strain.Excuse();
+        _started = (_cycles, _timeline.Seconds);
     }
 
-    /// <summary>An input without a reading keeps its last value.</summary>
-    private void TakeInputs()
+    /// <summary>An input without a reading keeps its last value. True if one has just had a spike.</summary>
+    private bool TakeInputs()
     {
+        (bool isBlind, bool wasMisled) = (false, false);
         for (int k = 0; k < _isKnown.Length; k++)
         {
             int j = _model.Dynamics!.States.Count + k;
@@ -116,13 +115,18 @@ internal sealed class FilterEstimator : IEstimator
             {
                 _filter.Inputs.Reset(k, _horizon.Latest[j].Value);
             }
-            else
-            {
-                _update.Distrust();
-                _followings = 0;
-            }
 
             _isKnown[k] |= _horizon.Evidence.InUse[j];
+            isBlind |= !_horizon.Evidence.InUse[j];
+            wasMisled |= _horizon.Evidence.InUse[j] && _inputs[k].EndsSpike(_horizon.Latest[j].Value);
         }
+
+        if (isBlind || wasMisled)
+        {
+            _update.Distrust();
+            _strain.Excuse();
+        }
+
+        return wasMisled;
     }
 }

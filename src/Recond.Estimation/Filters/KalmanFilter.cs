@@ -22,6 +22,8 @@ internal sealed class KalmanFilter
     private readonly Matrix _jacobian;
     private readonly double[] _effect;
     private readonly double[] _push;
+    private readonly double[] _feedthrough;
+    private readonly bool _hasNoisyInputs;
     private readonly (int Output, int Slot)[] _copies;
 
     public KalmanFilter(UnitModel model)
@@ -35,6 +37,8 @@ internal sealed class KalmanFilter
             (x, y) => _integrator.Follow(x, Inputs.Values, y), (x, y) => _process.Variables(x, Inputs.Values, y, null));
         (_step, Variables) = (new Image(n, n), new Image(variables, n));
         (_jacobian, _effect, _push) = (new Matrix(variables, model.Dynamics.Independent), new double[n], new double[n]);
+        _feedthrough = new double[variables];
+        _hasNoisyInputs = model.Variables.Any(variable => variable is { IsInput: true, Noise.IsGiven: true });
 
         Sensors =
             [.. Enumerable.Range(0, variables).Where(j => model.Variables[j] is { IsMeasured: true, IsInput: false })];
@@ -182,7 +186,7 @@ internal sealed class KalmanFilter
     {
         for (int k = 0; k < Inputs.Values.Length; k++)
         {
-            if (_model.Variables[_states.Count + k].Noise.At(Math.Abs(Inputs.Values[k])) is > 0 and var sigma)
+            if (SigmaOfInput(k) is > 0 and var sigma)
             {
                 for (int i = 0; i < _push.Length; i++)
                 {
@@ -194,6 +198,33 @@ internal sealed class KalmanFilter
             }
         }
     }
+
+    /// <summary>A variable with an input in its formula has that input's error at once.</summary>
+    private void AddFeedthrough()
+    {
+        if (_unscented is null)
+        {
+            Variables.Scatter.Cells.Clear();
+        }
+        else
+        {
+            _process.Variables(Belief.States, Inputs.Values, _feedthrough, _jacobian);
+        }
+
+        for (int k = 0; k < Inputs.Values.Length; k++)
+        {
+            double sigma = SigmaOfInput(k);
+            for (int j = 0; j < _feedthrough.Length; j++)
+            {
+                double slope = _jacobian[j, _states.Count + k];
+                _feedthrough[j] = double.IsFinite(slope) ? sigma * slope : 0;
+            }
+
+            Variables.Scatter.AddOuter(_feedthrough, _feedthrough);
+        }
+    }
+
+    private double SigmaOfInput(int k) => _model.Variables[_states.Count + k].Noise.At(Math.Abs(Inputs.Values[k]));
 
     private bool CopyFor(double readingTime)
     {
@@ -216,6 +247,11 @@ internal sealed class KalmanFilter
         for (int j = 0; j < _jacobian.Rows && _unscented is null; j++)
         {
             _jacobian.Row(j)[.._states.Count].CopyTo(Variables.Slopes.Row(j));
+        }
+
+        if (_hasNoisyInputs)
+        {
+            AddFeedthrough();
         }
 
         Belief.Copy(Variables, copies);

@@ -7,12 +7,15 @@ namespace Recond.Estimation.Filters;
 
 /// <summary>
 /// A dynamic model's own equations. Variables that they give only implicitly are found by Newton's method, and
-/// their derivatives by the implicit function theorem, so every Jacobian is exact.
+/// their derivatives by the implicit function theorem, so Jacobians are exact, except right at a bound.
 /// </summary>
 public sealed class ProcessModel : IProcess
 {
     private const int MostSteps = 60;
     private const double SmallStep = 1e-9;
+
+    /// <summary>Of a state's spread: how far within its bounds slopes are taken.</summary>
+    private const double Inset = 1e-3;
 
     private readonly UnitModel _model;
     private readonly Dynamics _dynamics;
@@ -21,6 +24,7 @@ public sealed class ProcessModel : IProcess
     private readonly double[] _gradient;
     private readonly double[] _scratch;
     private readonly double[] _step;
+    private readonly double[] _inside;
 
     /// <summary>
     /// The equations' slopes by the implicit variables, their slopes by x and u, and their residuals.
@@ -34,6 +38,7 @@ public sealed class ProcessModel : IProcess
         (_point, _gradient, _step) = ([.. _guesses], new double[_guesses.Length], new double[model.Equations.Count]);
         EquationSystem[] systems = [model.Equations, model.Kpis, _dynamics.Derivatives];
         _scratch = new double[systems.Max(system => system.ScratchLength)];
+        _inside = new double[_dynamics.States.Count];
         _system = new Matrix(_step.Length, _step.Length + _dynamics.Independent + 1);
     }
 
@@ -41,36 +46,17 @@ public sealed class ProcessModel : IProcess
 
     public ReadOnlySpan<double> NominalInputs => _guesses.AsSpan(_dynamics.States.Count, _dynamics.Inputs);
 
-    public bool Derivatives(ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> rates, Matrix? jacobian)
-    {
-        bool hasValue = MoveTo(x, u);
-        for (int i = 0; i < rates.Length && hasValue; i++)
-        {
-            rates[i] = Evaluate(_dynamics.Derivatives, i, jacobian is null ? [] : jacobian.Row(i));
-            hasValue = double.IsFinite(rates[i]);
-        }
+    public bool Derivatives(ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> rates, Matrix? jacobian) =>
+        MoveInside(x)
+            ? DerivativesAt(_inside, u, rates, jacobian)
+                && (DerivativesAt(x, u, rates, null) || DerivativesAt(_inside, u, rates, null))
+            : DerivativesAt(x, u, rates, jacobian);
 
-        return hasValue;
-    }
-
-    public bool Variables(ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> values, Matrix? jacobian)
-    {
-        bool hasValue = MoveTo(x, u);
-        jacobian?.Cells.Clear();
-        for (int j = 0; j < values.Length && hasValue; j++)
-        {
-            Span<double> slopes = jacobian is null ? [] : jacobian.Row(j);
-            values[j] = j < _model.FirstKpi ? _point[j] : Evaluate(_model.Kpis, j - _model.FirstKpi, slopes);
-            if (j < _model.FirstKpi && jacobian is not null)
-            {
-                AddSlope(j, 1, slopes);
-            }
-
-            hasValue = double.IsFinite(values[j]) || !_model.Variables[j].IsMeasured;
-        }
-
-        return hasValue;
-    }
+    public bool Variables(ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> values, Matrix? jacobian) =>
+        MoveInside(x)
+            ? VariablesAt(_inside, u, values, jacobian)
+                && (VariablesAt(x, u, values, null) || VariablesAt(_inside, u, values, null))
+            : VariablesAt(x, u, values, jacobian);
 
     /// <summary>What keeps a model from being evaluated at its nominal values; null if nothing does.</summary>
     internal static (Place Place, string Fault)? FaultAtNominal(UnitModel model)
@@ -96,6 +82,53 @@ public sealed class ProcessModel : IProcess
         }
 
         return null;
+    }
+
+    private bool DerivativesAt(ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> rates, Matrix? jacobian)
+    {
+        bool hasValue = MoveTo(x, u);
+        for (int i = 0; i < rates.Length && hasValue; i++)
+        {
+            rates[i] = Evaluate(_dynamics.Derivatives, i, jacobian is null ? [] : jacobian.Row(i));
+            hasValue = double.IsFinite(rates[i]);
+        }
+
+        return hasValue;
+    }
+
+    private bool VariablesAt(ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> values, Matrix? jacobian)
+    {
+        bool hasValue = MoveTo(x, u);
+        jacobian?.Cells.Clear();
+        for (int j = 0; j < values.Length && hasValue; j++)
+        {
+            Span<double> slopes = jacobian is null ? [] : jacobian.Row(j);
+            values[j] = j < _model.FirstKpi ? _point[j] : Evaluate(_model.Kpis, j - _model.FirstKpi, slopes);
+            if (j < _model.FirstKpi && jacobian is not null)
+            {
+                AddSlope(j, 1, slopes);
+            }
+
+            hasValue = double.IsFinite(values[j]) || !_model.Variables[j].IsMeasured;
+        }
+
+        return hasValue;
+    }
+
+    /// <summary>
+    /// Finds the nearest point well within the bounds; false if that is x itself. When a tank runs dry under a root,
+    /// the slope at the bound is infinite, and a step or a sigma point that overshoots it has no value at all.
+    /// </summary>
+    private bool MoveInside(ReadOnlySpan<double> x)
+    {
+        for (int i = 0; i < x.Length; i++)
+        {
+            (double min, double max) = (_model.Variables[i].Min, _model.Variables[i].Max);
+            double inset = Math.Min(Inset * _dynamics.States[i].Spread, (max - min) / 4);
+            _inside[i] = Math.Min(Math.Max(x[i], min + inset), max - inset);
+        }
+
+        return !x.SequenceEqual(_inside);
     }
 
     private bool MoveTo(ReadOnlySpan<double> x, ReadOnlySpan<double> u)

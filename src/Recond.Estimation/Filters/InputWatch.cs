@@ -1,0 +1,30 @@
+using Recond.Models;
+
+namespace Recond.Estimation.Filters;
+
+/// <summary>
+/// Finds spikes in an input that is read by a meter. One looks like a step until it ends, so by then the model has
+/// been driven by it, and the sensors that disagree are right.
+/// </summary>
+internal sealed class InputWatch(Variable input)
+{
+    /// <summary>In the input's sigmas, from one reading to the next.</summary>
+    private const double Jump = 8;
+
+    /// <summary>In readings. What lasts longer is no spike.</summary>
+    private const int Longest = 3;
+
+    private double _last = double.NaN;
+    private double _jump;
+    private int _age = Longest;
+
+    /// <summary>Takes a reading, and says whether it undoes a jump of just before.</summary>
+    public bool EndsSpike(double reading)
+    {
+        (double change, _last) = (reading - _last, reading);
+        bool jumps = input.Noise.IsGiven && Math.Abs(change) > Jump * RobustUpdate.SigmaOf(input, reading);
+        bool ends = _age < Longest && change / _jump < -0.5;
+        (_jump, _age) = jumps && !ends ? (change, 0) : (_jump, ends ? Longest : Math.Min(_age + 1, Longest));
+        return ends;
+    }
+}
