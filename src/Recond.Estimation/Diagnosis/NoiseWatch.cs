@@ -21,6 +21,13 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, History histo
     /// <summary>With less redundancy than this the balances would not show a meter's noise.</summary>
     private const double Checkable = 0.2;
 
+    /// <summary>
+    /// White noise scatters alike over every lag. A meter that no balance checks must do so to within this share, or
+    /// it may be the process that cycles. Several lags are tried, since a cycle can pass for noise at any one.
+    /// </summary>
+    private const double White = 0.4;
+    private const int WhiteLags = 6;
+
     private readonly List<int> _suspects = [];
     private long _cycle;
 
@@ -76,7 +83,8 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, History histo
         double redundancy = test.ScoreVariances[j] * sigma * sigma;
         if (test.ScoreVariances[j] * test.Scales[j] * test.Scales[j] < Checkable)
         {
-            return _suspects.Count == 1;
+            return _suspects.Count == 1
+                && Enumerable.Range(2, WhiteLags - 1).All(lag => Math.Abs((Scatter(j, lag) / quick) - 1) < White);
         }
 
         test.RunSignature(Cause.Meter(j));
