@@ -14,10 +14,11 @@ internal sealed class Readings
     private int _next;
 
     /// <param name="dropouts">The share of meters that are bad in each cycle.</param>
-    public Readings(UnitModel model, int length, double dropouts = 0)
+    /// <param name="truth">By default the design point.</param>
+    public Readings(UnitModel model, int length, double dropouts = 0, double[]? truth = null)
     {
         var random = new Random(1);
-        double[] truth = DesignPoint.Of(model);
+        truth ??= DesignPoint.Of(model);
         _ring = [.. Enumerable.Range(0, length).Select(_ => new Snapshot(truth.Length))];
         foreach (Snapshot snapshot in _ring)
         {
