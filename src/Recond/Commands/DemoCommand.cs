@@ -13,9 +13,11 @@ internal static class DemoCommand
     {
         var duration = new Option<string>("--duration") { Description = "Stop after this long, such as 30s or 5min." };
         var port = new Option<int>("--port") { Description = "The broker's port on 127.0.0.1. [default: a free one]" };
+        var consolePort =
+            new Option<int>("--console-port") { Description = "The console's port, likewise. [default: a free one]" };
         var command = new Command("demo", "Watch a simulated steam network and heater being reconciled over MQTT.")
         {
-            duration, port,
+            duration, port, consolePort,
         };
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -29,13 +31,15 @@ internal static class DemoCommand
                     $"'{text}' is not a duration above 0 and up to {Durations.Format(Longest)}; {Durations.Hint}");
             }
 
-            if (parsed.GetValue(port) is < 0 or > ushort.MaxValue)
+            foreach (Option<int> wrong in new[] { port, consolePort }
+                .Where(option => parsed.GetValue(option) is < 0 or > ushort.MaxValue))
             {
-                problems.Add(new Place(port.Name), $"there is no such port; give a number up to {ushort.MaxValue}");
+                problems.Add(new Place(wrong.Name), $"there is no such port; give a number up to {ushort.MaxValue}");
             }
 
             problems.ThrowIfAny();
-            await DemoSite.RunAsync(terminal, parsed.GetValue(port), length, cancellation);
+            var ports = new DemoSite.Ports(parsed.GetValue(port), parsed.GetValue(consolePort));
+            await DemoSite.RunAsync(terminal, ports, length, cancellation);
             return ExitCode.Done;
         });
         return command;

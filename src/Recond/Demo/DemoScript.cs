@@ -1,5 +1,6 @@
 using Recond.Estimation;
 using Recond.Models;
+using Recond.Models.Files;
 using Recond.Simulation.Plants;
 
 namespace Recond.Demo;
@@ -7,9 +8,11 @@ namespace Recond.Demo;
 /// <summary>One unit of the demo: its plant, and what befalls it round after round.</summary>
 internal sealed class DemoScript
 {
+    private readonly Lock _gate = new();
     private readonly string _healthy;
     private readonly (Fault Fault, string Story)[] _scenes;
     private volatile string _story;
+    private bool _isTakenOver;
 
     private DemoScript(UnitModel model, int cyclesPerRound, string healthy, params (Fault, string)[] scenes)
     {
@@ -18,6 +21,8 @@ internal sealed class DemoScript
     }
 
     public IPlant Plant { get; }
+
+    public TruthLog Truth { get; } = new();
 
     public int CyclesPerRound { get; }
 
@@ -52,6 +57,35 @@ internal sealed class DemoScript
     }
 
     public void Follow(PlantCycle cycle)
+    {
+        lock (_gate)
+        {
+            if (!_isTakenOver)
+            {
+                Play(cycle);
+            }
+        }
+    }
+
+    /// <summary>Ends the plot for good, with the faults that it has begun: someone else breaks the plant now.</summary>
+    /// <param name="upset">Null repairs all.</param>
+    /// <exception cref="BadInputException">The plant cannot have it.</exception>
+    public void TakeOver(IUpset? upset)
+    {
+        lock (_gate)
+        {
+            IUpset[] ended = upset is null || !_isTakenOver ? [.. Plant.Upsets.Where(old => old is Fault or Leak)] : [];
+            if (upset is not null)
+            {
+                Plant.Add(upset);
+            }
+
+            Array.ForEach(ended, old => Plant.Remove(old));
+            (_isTakenOver, _story) = (true, "it does as the console's buttons say");
+        }
+    }
+
+    private void Play(PlantCycle cycle)
     {
         long inRound = cycle.Number % CyclesPerRound;
         long start = cycle.Number - inRound;

@@ -1,3 +1,4 @@
+using System.Net;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -10,6 +11,7 @@ using Recond.Models;
 using Recond.Simulation.Plants;
 using Recond.Simulator;
 using Recond.Sites;
+using Recond.Web;
 
 namespace Recond.Demo;
 
@@ -18,12 +20,12 @@ internal static class DemoSite
 {
     private const string Connection = "broker";
 
-    public static async Task RunAsync(Terminal terminal, int port, TimeSpan duration, CancellationToken cancellation)
+    public static async Task RunAsync(Terminal terminal, Ports ports, TimeSpan duration, CancellationToken cancellation)
     {
         DirectoryInfo state = Directory.CreateTempSubdirectory("recond-demo-");
         try
         {
-            await RunAsync(terminal, port, duration, state.FullName, cancellation);
+            await RunAsync(terminal, ports, duration, state.FullName, cancellation);
         }
         finally
         {
@@ -32,21 +34,33 @@ internal static class DemoSite
     }
 
     private static async Task RunAsync(
-        Terminal terminal, int port, TimeSpan duration, string state, CancellationToken cancellation)
+        Terminal terminal, Ports ports, TimeSpan duration, string state, CancellationToken cancellation)
     {
         DemoScript[] scripts = [DemoScript.Steam(), DemoScript.Heater()];
-        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(BrokerAddress.Loopback(port));
+        await using EmbeddedBroker broker = await EmbeddedBroker.StartAsync(BrokerAddress.Loopback(ports.Broker));
         terminal.Out.WriteLine($"Broker {broker.Address}: topics plant/# and recond/#. Ctrl-C stops.");
 
+        Site site = SiteOn(broker.Address, scripts, state) with
+        {
+            Console = new ConsoleSettings(new IPEndPoint(IPAddress.Loopback, ports.Console)),
+        };
+
         // Anything less than an error would scroll the table away, and the view shows the alarms itself.
-        HostApplicationBuilder host = DaemonHost.Create(LogLevel.Error).AddSite(SiteOn(broker.Address, scripts, state));
-        var view = new DemoView(terminal, scripts);
-        host.Services.AddSingleton<IResultSink>(view).AddHostedService(_ => view);
+        HostApplicationBuilder host = DaemonHost.Create(LogLevel.Error).AddSite(site);
+        host.Services
+            .AddSingleton<IDemo>(new DemoControls(scripts))
+            .AddSingleton(services => new DemoView(terminal, scripts, services.GetRequiredService<ConsoleServer>()))
+            .AddSingleton<IResultSink>(services => services.GetRequiredService<DemoView>())
+            .AddHostedService(services => services.GetRequiredService<DemoView>());
         foreach (DemoScript script in scripts)
         {
             UnitModel model = script.Plant.Model;
             var feed = new LivePlant.Destination(new MqttSettings(broker.Address, $"demo{model.Name}"), TopicOf(model));
-            Action<DateTimeOffset, PlantCycle> direct = (_, cycle) => script.Follow(cycle);
+            Action<DateTimeOffset, PlantCycle> direct = (time, cycle) =>
+            {
+                script.Truth.Add(time, cycle.Truth);
+                script.Follow(cycle);
+            };
 
             // AddHostedService would keep only the first of a type.
             host.Services.AddSingleton<IHostedService>(services =>
@@ -73,4 +87,7 @@ internal static class DemoSite
             [.. model.Variables.Index().Where(v => v.Item.IsMeasured).Select(v => new TagBinding(v.Item.Tag, v.Index))];
         return new SiteUnit(model, [new Input(Connection, TopicOf(model), tags, Input.DefaultStaleAfter(model.Cycle))]);
     }
+
+    /// <summary>On loopback; 0 takes any that is free.</summary>
+    internal sealed record Ports(int Broker, int Console);
 }

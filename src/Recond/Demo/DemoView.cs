@@ -4,12 +4,14 @@ using Recond.Commands;
 using Recond.Connectors;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Results;
+using Recond.Web;
 using Spectre.Console;
 
 namespace Recond.Demo;
 
 /// <summary>Shows the demo's results: as a live table on a terminal, and otherwise as plain lines.</summary>
-internal sealed class DemoView(Terminal terminal, IReadOnlyList<DemoScript> scripts) : BackgroundService, IResultSink
+internal sealed class DemoView(Terminal terminal, IReadOnlyList<DemoScript> scripts, ConsoleServer server)
+    : BackgroundService, IResultSink
 {
     // A reader that stalls misses results, but every result names the alarms that stand.
     private readonly Channel<CycleResult> _results = Channel.CreateBounded<CycleResult>(
@@ -19,6 +21,7 @@ internal sealed class DemoView(Terminal terminal, IReadOnlyList<DemoScript> scri
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        terminal.Out.WriteLine($"Console {server.Address} - open it in a browser.");
         using CancellationTokenRegistration closing = stoppingToken.Register(() => _results.Writer.TryComplete());
         IAsyncEnumerable<CycleResult> results = _results.Reader.ReadAllAsync(CancellationToken.None);
         var console = AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Out) });
