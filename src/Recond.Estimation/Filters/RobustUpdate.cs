@@ -16,10 +16,14 @@ internal sealed class RobustUpdate(
     private const double Corner = 3;
     private const double MostWidening = 1e6;
 
+    /// <summary>In cycles: a second surprise so soon means that correcting the states was not enough.</summary>
+    private const int Soon = 80;
+
     private readonly SensorWatch[] _watches = [.. filter.Sensors.Select(_ => new SensorWatch())];
 
     private readonly BiasWatch?[] _biases = new BiasWatch?[filter.Sensors.Length];
     private readonly List<Outlier> _outliers = [];
+    private (double Time, int Repeats) _surprise = (double.NegativeInfinity, 0);
 
     /// <summary>The size of each variable's innovation, in standard deviations; NaN where it had none.</summary>
     public double[] Z { get; } = new double[model.Variables.Count];
@@ -151,6 +155,28 @@ internal sealed class RobustUpdate(
             {
                 filter.Belief.Covariance[i, j] *= scales[i] * scales[j];
             }
+        }
+
+        FreeParameters();
+    }
+
+    /// <summary>
+    /// A parameter that has jumped by many spreads would be approached in small steps, with the states wrong all the
+    /// while. So each surprise that soon follows another frees the parameters further: by 4, 8, then 16 spreads.
+    /// </summary>
+    private void FreeParameters()
+    {
+        if (filter.Time == _surprise.Time)
+        {
+            return;
+        }
+
+        bool isSoon = filter.Time - _surprise.Time < Soon * model.Cycle.TotalSeconds;
+        _surprise = (filter.Time, isSoon ? Math.Min(_surprise.Repeats + 1, 3) : 0);
+        foreach ((int i, State state) in model.Dynamics!.States.Index().Where(s => isSoon && s.Item.IsParameter))
+        {
+            double variance = Math.Pow((2 << _surprise.Repeats) * state.Spread, 2);
+            filter.Belief.Covariance[i, i] = Math.Max(filter.Belief.Covariance[i, i], variance);
         }
     }
 
