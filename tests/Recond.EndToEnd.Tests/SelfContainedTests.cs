@@ -20,10 +20,12 @@ public sealed class SelfContainedTests : IDisposable
         var broker = new Uri(Regex.Match(demo.Output, @"mqtt://[\d.]+:\d+").Value);
         using Probe probe = await Probe.ConnectAsync(broker.Port);
         Message result = await probe.NextAsync("recond/steam/result", r => r["variables.F8.value"] is not null);
+        Message heater = await probe.NextAsync("recond/heater/result", r => r["variables.T.value"] is not null);
         demo.Signal("TERM");
 
         Assert.Equal(0, await demo.ExitCodeAsync());
         Assert.Equal(164, result.Number("variables.F8.value"), 20.0);
+        Assert.Equal(42.5, heater.Number("variables.T.value"), 10.0);
         Assert.DoesNotContain('\e', demo.Output);
         Assert.Empty(Directory.EnumerateFileSystemEntries(_folder.Root));
     }

@@ -93,9 +93,9 @@ internal sealed class DynamicPlant : IPlant
             }
 
             ILookup<int, Fault> faults = _upsets.OfType<Fault>().ToLookup(fault => fault.Variable);
-            _readings = [.. _trajectory.Show(truth)
-                .Select((shown, j) => _meters[j]?.Read(shown, cycle, faults[j]) ?? double.NaN)];
-            return new PlantCycle(cycle, _readings, truth);
+            double[] shown = _trajectory.Show(truth);
+            _readings = [.. shown.Select((value, j) => _meters[j]?.Read(value, cycle, faults[j]) ?? double.NaN)];
+            return new PlantCycle(cycle, _readings, truth) { Shown = shown };
         }
     }
 

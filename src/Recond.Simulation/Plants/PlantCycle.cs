@@ -7,4 +7,7 @@ public sealed record PlantCycle(long Number, IReadOnlyList<double> Readings, IRe
 {
     /// <summary>As a share of the design load.</summary>
     public double Load { get; init; } = 1;
+
+    /// <summary>What meters free of error would read: the truth, as late as each meter is.</summary>
+    public IReadOnlyList<double> Shown { get; init; } = Truth;
 }

@@ -165,17 +165,6 @@ internal sealed class SimulateCommand(Terminal terminal)
         }
     }
 
-    private static PlantCsv? CreateCsv(string? path, IEnumerable<(string Heading, int Variable)> columns)
-    {
-        try
-        {
-            return path is null ? null : new PlantCsv(File.CreateText(path), leaveOpen: false, columns);
-        }
-        catch (Exception e) when (e is DirectoryNotFoundException or UnauthorizedAccessException)
-        {
-            throw new BadInputException(
-                new Place(path!),
-                "the file cannot be written; name one in a folder that exists and that you may write to");
-        }
-    }
+    private static PlantCsv? CreateCsv(string? path, IEnumerable<(string Heading, int Variable)> columns) =>
+        path is null ? null : new PlantCsv(OutputFile.Create(path), leaveOpen: false, columns);
 }

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Recond.Estimation.Methods;
 using Recond.Models;
+using Recond.Models.Files;
 using Recond.Reports;
 using Recond.Simulation.Studies;
 using Spectre.Console;
@@ -14,10 +15,24 @@ internal static class StudyCommand
         var command = new Command("study", "Score methods on a model by Monte Carlo: false flags, power and error.");
         var flags = new StudyFlags(command);
         var json = new Option<bool>("--json") { Description = "Print each method's scores as a line of JSON" };
-        command.Options.Add(json);
+        var filters = new FilterStudyCommand(terminal, flags);
+        Option[] steadyOnly = [.. command.Options.Except(flags.Shared)];
+        foreach (Option option in filters.Options.Append(json))
+        {
+            command.Options.Add(option);
+        }
+
         command.SetAction((parsed, cancellation) =>
         {
-            Study study = flags.Study(parsed);
+            UnitModel model = flags.Model(parsed);
+            if (model.Dynamics is not null)
+            {
+                Refuse(parsed, steadyOnly, "this is for steady-state models, and this one has states; leave it out");
+                return Task.FromResult(filters.Run(parsed, model, parsed.GetValue(json), cancellation));
+            }
+
+            Refuse(parsed, filters.Options, "this is for a model with 'states'; leave it out, and see --errors");
+            Study study = flags.Study(parsed, model);
             IReadOnlyList<Method> methods = flags.Methods(parsed, study.Experiment.Model);
             OutlierRule? rule = flags.Rule(parsed, study.Experiment.Model, methods);
             long trials = (long)methods.Count * (study.Trials + (rule is null ? study.TuningTrials : 0));
@@ -39,6 +54,14 @@ internal static class StudyCommand
             return Task.FromResult(areScored ? ExitCode.Done : ExitCode.CouldNotFinish);
         });
         return command;
+    }
+
+    private static void Refuse(ParseResult parsed, IEnumerable<Option> options, string reason)
+    {
+        if (options.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } given)
+        {
+            throw new BadInputException(new Place(given.Name), reason);
+        }
     }
 
     private static StudyResult Run(

@@ -11,6 +11,7 @@ namespace Recond.Commands;
 /// <summary>The arguments that say which trials a study runs, and by which methods.</summary>
 internal sealed class StudyFlags
 {
+    private const int DefaultTrials = 1000;
     private const int MostTrials = 10_000_000;
     private const int MostThreads = 1024;
 
@@ -20,7 +21,8 @@ internal sealed class StudyFlags
 
     private readonly Option<string[]> _methods = new("--method")
     {
-        Description = $"In place of the model's; several as in sim,wls: {string.Join(", ", Method.Names)}",
+        Description = $"In place of the model's; several as in sim,wls: {string.Join(", ", Method.Names)}. "
+            + $"For a dynamic model, in place of all of {string.Join(", ", Dynamics.Methods)}",
     };
 
     private readonly Option<string> _errors = new("--errors")
@@ -29,10 +31,9 @@ internal sealed class StudyFlags
         DefaultValueFactory = _ => "normal",
     };
 
-    private readonly Option<int> _trials = new("--trials")
+    private readonly Option<int?> _trials = new("--trials")
     {
-        Description = "How many horizons to simulate",
-        DefaultValueFactory = _ => 1000,
+        Description = $"How many horizons to simulate [default: {DefaultTrials}], or runs of a dynamic model",
     };
 
     private readonly Option<int> _seed = new("--seed")
@@ -67,22 +68,33 @@ internal sealed class StudyFlags
         _outliers.AddTo(command);
     }
 
-    public Study Study(ParseResult parsed)
+    /// <summary>Those that mean something for a dynamic model too.</summary>
+    public IEnumerable<Option> Shared => [_methods, _trials, _seed];
+
+    public UnitModel Model(ParseResult parsed) => ModelLoader.Load(parsed.GetRequiredValue(_model));
+
+    public int Seed(ParseResult parsed) => parsed.GetValue(_seed);
+
+    public int Trials(ParseResult parsed, int usual) => Within(_trials, parsed.GetValue(_trials) ?? usual, MostTrials);
+
+    public Study Study(ParseResult parsed, UnitModel model)
     {
         ErrorModel errors = ErrorModel.Parse(parsed.GetRequiredValue(_errors), new Place(_errors.Name));
-        int trials = Within(_trials, parsed.GetValue(_trials), MostTrials);
+        int trials = Trials(parsed, DefaultTrials);
         int threads = Within(_threads, parsed.GetValue(_threads) ?? Environment.ProcessorCount, MostThreads);
-        UnitModel model = ModelLoader.Load(parsed.GetRequiredValue(_model));
         model = model with { Horizon = Horizon(parsed.GetValue(_horizon), model, errors) };
-        return new Study(new Experiment(model, errors), trials) { Seed = parsed.GetValue(_seed), Threads = threads };
+        return new Study(new Experiment(model, errors), trials) { Seed = Seed(parsed), Threads = threads };
     }
+
+    public IEnumerable<string> MethodNames(ParseResult parsed, UnitModel model, string[] usual) =>
+        (parsed.GetValue(_methods) is [_, ..] lists ? lists : usual)
+            .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
+            .Select(name => ReadingsArguments.MethodNamed(name, model))
+            .Distinct();
 
     public IReadOnlyList<Method> Methods(ParseResult parsed, UnitModel model) =>
     [
-        .. (parsed.GetValue(_methods) is [_, ..] lists ? lists : [model.Method])
-            .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
-            .Select(name => ReadingsArguments.MethodNamed(name, model))
-            .Distinct()
+        .. MethodNames(parsed, model, [model.Method])
             .Select(Method.Named)
             .Select(method => parsed.GetValue(_leastSquaresStart) ? method.StartingFromLeastSquares() : method),
     ];
