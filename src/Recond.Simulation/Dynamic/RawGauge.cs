@@ -23,6 +23,8 @@ public sealed class RawGauge
         (_point, _scratch) = (new double[model.Variables.Count], new double[model.Kpis.ScratchLength]);
     }
 
+    public int Meter => _meter;
+
     /// <summary>Null if no meter shows the variable.</summary>
     public static RawGauge? Of(UnitModel model, int variable) => Enumerable.Range(model.FirstKpi, model.Kpis.Count)
         .Where(j => model.Kpis.ColumnsOf(j - model.FirstKpi) is [var only] && only == variable)
@@ -35,7 +37,8 @@ public sealed class RawGauge
     public (double Raw, double Clean) Read(PlantCycle cycle) => (
         Invert(cycle.Readings[_meter], cycle.Truth[_variable]), Invert(cycle.Shown[_meter], cycle.Truth[_variable]));
 
-    private double Invert(double reading, double start)
+    /// <summary>The value that would give this reading, sought from a start near it; NaN if none is found.</summary>
+    public double Invert(double reading, double start)
     {
         if (_meter == _variable)
         {

@@ -52,19 +52,21 @@ internal sealed class EventStream(LiveSite site, TimeProvider time, bool isDemo,
         LiveUnit? unit, string? user, [EnumeratorCancellation] CancellationToken gone)
     {
         using var timer = new PeriodicTimer(Glance, time);
-        (long changes, long spoke, long cycle) = (-1, 0, -1);
+        (long changes, long spoke) = (-1, 0);
+        (long, DateTimeOffset)? sent = null;
         do
         {
+            // First, so that a page which has come back holds new numbers by the time it says that they are live.
+            if (unit?.Latest is CycleResult result && (result.Cycle, result.Time) != sent)
+            {
+                sent = (result.Cycle, result.Time);
+                yield return Event("cycle", json => LiveJson.WriteCycle(json, result));
+            }
+
             if (changes != site.Changes || time.GetElapsedTime(spoke) >= Heartbeat)
             {
                 (changes, spoke) = (site.Changes, time.GetTimestamp());
                 yield return Event("site", json => LiveJson.WriteSite(json, site, time.GetUtcNow(), user, isDemo));
-            }
-
-            if (unit?.Latest is CycleResult result && result.Cycle != cycle)
-            {
-                cycle = result.Cycle;
-                yield return Event("cycle", json => LiveJson.WriteCycle(json, result));
             }
         }
         while (await timer.WaitForNextTickAsync(gone));

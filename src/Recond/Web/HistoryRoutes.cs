@@ -44,8 +44,8 @@ internal sealed class HistoryRoutes(LiveSite site, JournalReader journal, IDemo?
         int index = live.IndexOf(variable);
         DateTimeOffset to = query.Time("to") ?? time.GetUtcNow();
         DateTimeOffset from = query.Time("from") ?? to - (query.Duration("last") ?? UsualSpan);
-        IReadOnlyList<TrendPoint> points =
-            _trends.Of(live, index, from, to, query.Count("points", Thinning.LeastPoints, MostPoints) ?? UsualCount);
+        int most = query.Count("points", Thinning.LeastPoints, MostPoints) ?? UsualCount;
+        IReadOnlyList<TrendPoint> points = _trends.Gauged(live, index, from, to, most);
         return Answer.Json(json =>
         {
             json.WriteStartObject();

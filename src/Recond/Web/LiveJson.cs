@@ -10,12 +10,13 @@ internal static class LiveJson
     {
         json.WriteStartObject();
         json.WriteString("time"u8, now.UtcDateTime);
+        json.WriteString("run"u8, site.Run);
         json.WriteString("user"u8, user);
         json.WriteBoolean("demo"u8, isDemo);
         json.WriteStartArray("units"u8);
         foreach (LiveUnit unit in site.Units)
         {
-            WriteSummary(json, unit.Latest);
+            WriteSummary(json, unit);
         }
 
         json.WriteEndArray();
@@ -29,10 +30,12 @@ internal static class LiveJson
         json.WriteEndObject();
     }
 
-    public static void WriteSummary(Utf8JsonWriter json, CycleResult result)
+    public static void WriteSummary(Utf8JsonWriter json, LiveUnit unit)
     {
+        CycleResult result = unit.Latest;
         json.WriteStartObject();
         ResultJson.WriteHead(json, result);
+        json.WriteBoolean("stalled"u8, unit.IsStalled);
         json.WriteString("description"u8, result.Model.Description);
         json.WriteStrings("out_of_service"u8, result.OutOfService);
         ResultJson.WriteAlarms(json, result);

@@ -20,7 +20,7 @@ internal sealed class LiveRoutes(LiveSite site, EventStream events, SiteMetrics 
     public void Map(IEndpointRouteBuilder routes)
     {
         routes.MapGet("/api/events", events.ServeAsync);
-        routes.MapGet("/api/units", () => Answer.List(site.Units.Select(unit => unit.Latest), LiveJson.WriteSummary));
+        routes.MapGet("/api/units", () => Answer.List(site.Units, LiveJson.WriteSummary));
         routes.MapGet(
             "/api/units/{unit}", (string unit) => Answer.Json(json => ResultJson.Write(json, site[unit].Latest)));
         routes.MapGet("/api/units/{unit}/model", async (string unit) => Answer.Json(await site[unit].Document));

@@ -20,6 +20,9 @@ internal sealed class LiveSite(Site site, TimeProvider time) : IResultSink, IEve
     private volatile IReadOnlyDictionary<string, IReadingSource>? _sources;
     private long _changes;
 
+    /// <summary>Tells a page that the daemon has restarted, perhaps with other models.</summary>
+    public Guid Run { get; } = Guid.NewGuid();
+
     public IEnumerable<LiveUnit> Units => _units.Values;
 
     public IEnumerable<Connection> Connections =>

@@ -14,6 +14,9 @@ internal sealed class LiveUnit(UnitModel model, TimeProvider time)
 
     private static readonly TimeSpan Unjournalled = ResultBuffer.BlockSpan + TimeSpan.FromSeconds(5);
 
+    /// <summary>For a busy machine, so that a fast unit is not called stalled at each hiccup.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
+
     private readonly Lock _gate = new();
     private readonly Queue<CycleResult> _recent = [];
     private readonly Lazy<Task<ReadOnlyMemory<byte>>> _document =
@@ -28,6 +31,9 @@ internal sealed class LiveUnit(UnitModel model, TimeProvider time)
 
     /// <summary>The time since its last result.</summary>
     public TimeSpan Silence => time.GetElapsedTime(Volatile.Read(ref _heard));
+
+    /// <summary>Two results are overdue, so the last must not be taken for the present.</summary>
+    public bool IsStalled => Silence > (2 * model.Cycle) + Grace;
 
     /// <summary>The model for the page. It is made when first asked for, as a large one takes seconds.</summary>
     public Task<ReadOnlyMemory<byte>> Document => _document.Value;

@@ -25,7 +25,15 @@ internal static class ModelJson
             json.WriteString("unit"u8, variable.Unit);
             json.WriteString("description"u8, variable.Description);
             json.WriteBoolean("measured"u8, variable.IsMeasured);
+            json.WriteBoolean("input"u8, variable.IsInput);
             json.WriteNumberOrNull("detectable"u8, analysis?[j].DetectableBias ?? double.NaN);
+            if (Trends.GaugeOf(model, j) is { Meter: var meter })
+            {
+                json.WriteStartObject("gauge"u8);
+                json.WriteNumber("meter"u8, meter);
+                json.WriteNumber("delay_seconds"u8, model.Variables[meter].Delay.TotalSeconds);
+                json.WriteEndObject();
+            }
         });
         json.WriteObjects("nodes"u8, model.Nodes, node =>
         {

@@ -1,6 +1,7 @@
 using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;
+using Recond.Simulation.Dynamic;
 
 namespace Recond.Web;
 
@@ -9,6 +10,10 @@ internal sealed class Trends(JournalReader journal)
 {
     /// <summary>How much more a median of normal samples varies than their mean.</summary>
     private const double MedianVariance = Math.PI / 2;
+
+    /// <summary>Null if the variable has a meter of its own, or none shows it.</summary>
+    public static RawGauge? GaugeOf(UnitModel model, int variable) =>
+        model.Variables[variable].IsMeasured ? null : RawGauge.Of(model, variable);
 
     public IReadOnlyList<TrendPoint> Of(LiveUnit unit, int variable, DateTimeOffset from, DateTimeOffset to, int most)
     {
@@ -21,6 +26,24 @@ internal sealed class Trends(JournalReader journal)
             .Where(result => from <= result.Time && result.Time <= to)
             .Select(result => TrendPoint.Of(result, variable));
         return [.. Thinning.Thin(stored.Concat(fresh), most)];
+    }
+
+    /// <summary>The same, but a variable that another's meter shows has those readings, in its own unit.</summary>
+    public IReadOnlyList<TrendPoint> Gauged(
+        LiveUnit unit, int variable, DateTimeOffset from, DateTimeOffset to, int most)
+    {
+        IReadOnlyList<TrendPoint> points = Of(unit, variable, from, to, most);
+        if (GaugeOf(unit.Model, variable) is not { } gauge)
+        {
+            return points;
+        }
+
+        ILookup<long, TrendPoint> raw = Of(unit, gauge.Meter, from, to, HistoryRoutes.MostPoints).ToLookup(Moment);
+        return [.. points.Select(point => raw[Moment(point)].ToArray() is [var meter, ..]
+            ? point with { Reading = (float)gauge.Invert(meter.Reading, point.Value), IsOutlier = meter.IsOutlier }
+            : point)];
+
+        static long Moment(TrendPoint point) => point.Time.ToUnixTimeMilliseconds();
     }
 
     /// <summary>

@@ -3,7 +3,7 @@ import { empty, html, region, setText, table } from "./dom.js";
 import { flag, time } from "./format.js";
 
 const RANKS = { high: 0, medium: 1, low: 2 };
-const SHELVES = ["15min", "1h", "8h", "1d"];
+const SHELVES = ["15 min", "1 h", "8 h", "1 d"];
 
 /** @typedef {{ unit: string, alarm: Alarm }} Entry */
 
@@ -26,16 +26,29 @@ export const actionButton = (unit, label, action, target) => html("button", {
   click: () => act(`${unitPath(unit)}/actions`, { action, target }),
 }, label);
 
+/**
+ * A list alone would not do: an arrow key changes it, and would shelve the alarm.
+ * @param {Entry} entry
+ */
+function shelver({ unit, alarm }) {
+  const key = `${unit}/${alarm.id}/shelve`;
+  const length = html("select", { "aria-label": "How long to shelve", "data-key": `${key}/length` },
+    ...SHELVES.map((text) => html("option", { value: text.replace(" ", ""), selected: text === "1 h" }, text)));
+  const click = () => act(`${unitPath(unit)}/actions`, { action: "shelve", target: alarm.id, duration: length.value });
+  const button = html("button", { type: "button", "data-key": key, click }, "Shelve");
+  return html("span", { class: "joined" }, button, length);
+}
+
 /** @param {Entry} entry */
 function actions({ unit, alarm }) {
-  const shelve = html("select", { "aria-label": `Shelve ${alarm.id}`, "data-key": `${unit}/${alarm.id}/shelve` },
-    html("option", { value: "" }, "Shelve…"), ...SHELVES.map((value) => html("option", { value }, `for ${value}`)));
-  shelve.addEventListener("change", () =>
-    act(`${unitPath(unit)}/actions`, { action: "shelve", target: alarm.id, duration: shelve.value }));
-  const namesOneMeter = alarm.suspects.length === 1 && !["leak", "solver"].includes(alarm.kind);
+  const namesOneMeter = alarm.suspects.length === 1 && !["leak", "imbalance", "solver"].includes(alarm.kind);
+
+  // It keeps its place when it has been used, or a double click would land on the next button.
+  const acknowledge = actionButton(unit, "Acknowledge", "acknowledge", alarm.id);
+  acknowledge.disabled = stateOf(alarm) !== "New";
   return html("span", { class: "buttons" },
-    !alarm.acknowledged && !alarm.shelved_until && actionButton(unit, "Acknowledge", "acknowledge", alarm.id),
-    alarm.shelved_until ? actionButton(unit, "Unshelve", "unshelve", alarm.id) : shelve,
+    acknowledge,
+    alarm.shelved_until ? actionButton(unit, "Unshelve", "unshelve", alarm.id) : shelver({ unit, alarm }),
     namesOneMeter && actionButton(unit, "Out of service", "out-of-service", alarm.suspects[0]));
 }
 
@@ -62,16 +75,18 @@ export function alarmList({ namesUnits = false, most = 500 }) {
   const more = html("p", { class: "empty" });
 
   /** @param {Entry} entry */
-  const row = ({ unit, alarm }) => html("tr", { class: stateOf(alarm) === "New" && "unacknowledged", "data-alarm": alarm.id },
+  const row = ({ unit, alarm }) => html("tr",
+    { class: stateOf(alarm) === "New" && "unacknowledged", "data-alarm": alarm.id },
     html("td", { class: "tight" }, alarm.shelved_until ? alarm.priority : flag(alarm.priority, alarm.priority)),
     namesUnits && html("td", { class: "tight" }, html("a", { href: unitLink(unit) }, unit)),
-    html("td", { class: "live" },
-      html("a", { href: evidenceLink(unit, alarm), class: "message", "data-key": `${unit}/${alarm.id}` })),
+    html("td", { class: "live sentence" },
+      html("a", { href: evidenceLink(unit, alarm), class: "message", title: "Show the evidence",
+        "data-key": `${unit}/${alarm.id}` })),
     html("td", { class: "tight" }, stateOf(alarm)),
     html("td", { class: "tight" }, actions({ unit, alarm })));
 
   const showRows = region(element, (/** @type {Entry[]} */ entries) => entries.length === 0
-    ? [empty("No alarms.")]
+    ? [empty("No active alarms.")]
     : [table(["Priority", ...(namesUnits ? ["Unit"] : []), "Alarm", "State", "Actions"], entries.map(row)), more]);
 
   return {

@@ -6,14 +6,14 @@ import { SHAPES, time } from "./format.js";
 const MOST_EVENTS = 300;
 
 /** @param {AlarmEvent[]} events */
-export const eventTable = (events) => events.length === 0 ? empty("Nothing has happened yet.") : table(
+export const eventTable = (events) => events.length === 0 ? empty("No alarm has been raised yet.") : table(
   ["Time (UTC)", "Unit", "Priority", "Event", "Alarm"],
-  events.map((event) => html("tr", {},
+  events.toSorted((a, b) => Date.parse(b.time) - Date.parse(a.time)).map((event) => html("tr", {},
     html("td", { class: "tight" }, time(event.time)),
     html("td", { class: "tight" }, event.unit),
     html("td", { class: "tight" }, `${SHAPES[event.priority]} ${event.priority}`),
     html("td", { class: "tight" }, event.change + (event.by ? ` by ${event.by}` : "")),
-    html("td", {}, html("a", { href: evidenceLink(event.unit, event) }, event.message)))));
+    html("td", { class: "sentence" }, html("a", { href: evidenceLink(event.unit, event) }, event.message)))));
 
 /** @param {{ unit: string, meter: string }[]} meters */
 const serviceTable = (meters) => [meters.length === 0 ? empty("All meters are in service.") : table(
@@ -27,8 +27,8 @@ const serviceTable = (meters) => [meters.length === 0 ? empty("All meters are in
  * What of the standing alarms tells that there is a new event to fetch.
  * @param {UnitSummary[]} units
  */
-export const alarmStates = (units) => JSON.stringify(
-  units.map(({ alarms }) => alarms.map((alarm) => [alarm.id, alarm.acknowledged, alarm.shelved_until, alarm.suspects])));
+export const alarmStates = (units) => JSON.stringify(units.map(({ alarms }) =>
+  alarms.map((alarm) => [alarm.id, alarm.acknowledged, alarm.shelved_until, alarm.suspects])));
 
 /** @returns {View} */
 export function alarmsView() {
@@ -39,7 +39,8 @@ export function alarmsView() {
   return {
     title: "Alarms",
     element: html("div", { class: "stack" },
-      panel("Active alarms", active.element), panel("Out of service", idle), panel("History", past)),
+      panel("Active alarms", active.element), panel("Out of service", idle),
+      panel("History", past, html("span", { class: "faint" }, `The last ${MOST_EVENTS} events`))),
     onSite({ units }) {
       active.show(units);
       showIdle(units.flatMap(({ unit, out_of_service }) => out_of_service.map((meter) => ({ unit, meter }))));

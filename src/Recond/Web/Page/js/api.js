@@ -1,4 +1,5 @@
 // The daemon's routes. They are relative, so the console also works under a proxy's path.
+import { part } from "./dom.js";
 
 /** @param {string} unit */
 export const unitPath = (unit) => `api/units/${encodeURIComponent(unit)}`;
@@ -40,9 +41,6 @@ export function modelOf(unit) {
   return /** @type {Promise<Model>} */ (model);
 }
 
-/** A daemon that has restarted may have other models. */
-export const forgetModels = () => models.clear();
-
 let noticeTimer = 0;
 
 /**
@@ -51,9 +49,10 @@ let noticeTimer = 0;
  * @param {object} action
  */
 export async function act(path, action) {
-  const notice = /** @type {HTMLElement} */ (document.getElementById("notice"));
+  const notice = part("notice");
   try {
-    await call(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(action) });
+    const body = JSON.stringify({ ...action, by: localStorage.getItem("operator") || undefined });
+    await call(path, { method: "POST", headers: { "Content-Type": "application/json" }, body });
     notice.hidden = true;
   } catch (error) {
     notice.textContent = `▲ That was not done: ${/** @type {Error} */ (error).message}.`;

@@ -1,12 +1,12 @@
 import { act } from "./api.js";
-import { html, panel } from "./dom.js";
+import { html, panel, setText } from "./dom.js";
 
 /**
  * The demo's buttons, which break the simulated plant.
  * @param {Model} model
- * @param {() => Variable} chosen
  */
-export function demoPanel(model, chosen) {
+export function demoPanel(model) {
+  let meter = model.variables[0];
   const node = html("select", { "aria-label": "Node" }, ...model.nodes.map(({ name }) => html("option", {}, name)));
   const meterName = html("b");
 
@@ -19,17 +19,20 @@ export function demoPanel(model, chosen) {
     { type: "button", click: () => act("api/demo", { unit: model.unit, action, target: target?.() }) }, label);
 
   const forMeter = [["Bias", "bias"], ["Drift", "drift"], ["Freeze", "frozen"]]
-    .map(([label, action]) => button(label, action, () => chosen().name));
+    .map(([label, action]) => button(label, action, () => meter.name));
+  const hasNodes = model.nodes.length > 0;
   return {
     element: panel("Break the plant", html("div", { class: "bar" },
-      html("span", { class: "bar" }, meterName, html("span", { class: "buttons" }, ...forMeter)),
-      model.nodes.length > 0 && html("span", { class: "buttons" }, node, button("Leak", "leak", () => node.value)),
-      html("span", { class: "buttons" }, button("Change load", "load"), button("Repair all", "repair"))),
-    html("span", { class: "faint" }, "Demo only. Choose a tag, then a fault.")),
+      html("span", { class: "buttons" }, meterName, ...forMeter),
+      hasNodes && html("span", { class: "joined" }, button("Leak", "leak", () => node.value), node),
+      html("span", { class: "buttons" }, hasNodes && button("Change load", "load"), button("Repair all", "repair"))),
+    html("span", { class: "faint" }, "Choose a meter, then a fault.")),
 
-    show() {
-      meterName.textContent = chosen().name;
-      forMeter.forEach((one) => (one.disabled = !chosen().measured));
+    /** @param {Scene} scene */
+    show({ chosen }) {
+      meter = model.variables[model.variables[chosen].gauge?.meter ?? chosen];
+      setText(meterName, meter.name);
+      forMeter.forEach((one) => (one.disabled = !meter.measured || meter.input));
     },
   };
 }

@@ -3,6 +3,9 @@
 /** @typedef {Node | string | null | undefined | false} Child */
 /** @typedef {Record<string, string | number | boolean | EventListener | null | undefined>} Attributes */
 
+/** @param {string} id One of those in index.html. */
+export const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
 /**
  * @template {Element} E
  * @param {E} element
@@ -61,7 +64,8 @@ export function setText(node, text) {
 }
 
 /**
- * A part of the page that is built again only when its data has changed, and that keeps the keyboard's place.
+ * A part of the page that is built again only when its data has changed, and that keeps the keyboard's place: the
+ * element with the same `data-key`, or if that has gone, the part itself.
  * @template T
  * @param {HTMLElement} element
  * @param {(data: T) => Child[]} build
@@ -69,6 +73,7 @@ export function setText(node, text) {
  */
 export function region(element, build) {
   let shown = "";
+  element.tabIndex = -1;
   return (data) => {
     const key = JSON.stringify(data);
     if (key === shown) {
@@ -78,7 +83,9 @@ export function region(element, build) {
     shown = key;
     fill(element, build(data));
     if (focused) {
-      /** @type {HTMLElement | null} */ (element.querySelector(`[data-key="${CSS.escape(focused)}"]`))?.focus();
+      const selector = `[data-key="${CSS.escape(focused)}"]:not(:disabled)`;
+      const same = /** @type {HTMLElement | null} */ (element.querySelector(selector));
+      (same ?? element).focus({ preventScroll: true });
     }
   };
 }

@@ -2,41 +2,33 @@ import { alarmList } from "./alarm-list.js";
 import { alarmStates, eventTable } from "./alarms.js";
 import { get, modelOf, unitLink, unitPath } from "./api.js";
 import { empty, fill, html, panel, table } from "./dom.js";
-import { flag, rough, score, unitOf } from "./format.js";
+import { flag, rough, score, time, unitOf, variablesOf } from "./format.js";
 import { trend } from "./trend.js";
 
-const MOST_TRENDS = 4;
+const MOST_TRENDS = 8;
 const MOST_BALANCES = 12;
 
 /** A balance so many standard deviations out has failed. */
 const FAILING = 3;
 
 /**
- * The variables to draw: the suspects, or for a node its streams.
- * @param {Model} model
- * @param {Alarm} alarm
- */
-const variablesOf = (model, alarm) => [...new Set(alarm.suspects.flatMap((name) => {
-  const meter = alarm.kind === "leak" ? -1 : model.variables.findIndex((variable) => variable.name === name);
-  return meter >= 0 ? [meter] : model.balances.find((balance) => balance.name === name)?.variables ?? [];
-}))];
-
-/**
  * @param {Model} model
  * @param {BalanceTest[]} tests
  */
 function balanceTable(model, tests) {
+  const balances = new Map(model.balances.toReversed().map((balance) => [balance.name, balance]));
+  const unitFor = (/** @type {string} */ name, /** @type {number} */ j) =>
+    (model.nodes.some((node) => node.name === name) ? unitOf(model.variables[j].unit) : "");
   const near = tests.filter((test) => test.z !== null)
-    .flatMap((test) => model.balances.filter(({ name }) => name === test.name).slice(0, 1).map((b) => ({ ...b, ...test })))
+    .map((test) => ({ text: "", variables: [0], ...balances.get(test.name), ...test }))
     .sort((a, b) => (b.z ?? 0) - (a.z ?? 0))
     .slice(0, MOST_BALANCES);
   return near.length === 0 ? empty("No balance with a reading of every term holds these tags.") : table(
     ["Balance", "Equation", ">Imbalance", ">Standard deviations", "Test"],
     near.map(({ name, text, imbalance, z, variables: [first] }) => html("tr", {},
       html("td", { class: "tight" }, name),
-      html("td", {}, html("code", {}, text)),
-      html("td", { class: "number" },
-        `${rough(imbalance)} ${model.nodes.some((node) => node.name === name) ? unitOf(model.variables[first].unit) : ""}`),
+      html("td", { class: "sentence" }, html("code", {}, text)),
+      html("td", { class: "number" }, `${rough(imbalance)} ${unitFor(name, first)}`),
       html("td", { class: "number" }, score(z)),
       html("td", { class: "tight" }, (z ?? 0) > FAILING ? flag("medium", "Fails") : "Holds"))));
 }
@@ -50,12 +42,13 @@ function balanceTable(model, tests) {
  */
 export async function evidenceView(unit, id, query) {
   const since = Date.parse(query.get("since") ?? "");
-  const story = async () => /** @type {AlarmEvent[]} */ (await get("api/alarms/history", { unit, id }))
-    .filter((event) => Date.parse(event.since) === since);
+  const isIt = (/** @type {Alarm} */ other) => other.id === id && Date.parse(other.since) === since;
+  const story = async () =>
+    /** @type {AlarmEvent[]} */ (await get("api/alarms/history", { unit, id })).filter(isIt);
   const [model, events, standing] = await Promise.all([modelOf(unit), story().catch(() => []), get(unitPath(unit))]);
 
   /** @type {Alarm | undefined} */
-  const alarm = events[0] ?? standing.alarms.find((/** @type {Alarm} */ other) => other.id === id);
+  const alarm = events[0] ?? standing.alarms.find(isIt);
   if (!alarm) {
     throw new Error("the journal has no such alarm");
   }
@@ -67,7 +60,8 @@ export async function evidenceView(unit, id, query) {
   const trends = variables.slice(0, MOST_TRENDS).map((j) => trend(model, j, span));
   const [balances, history, active] = [html("div"), html("div"), alarmList({})];
   const raised = events.find((event) => event.change === "raised")?.time ?? standing.time;
-  get(`${unitPath(unit)}/balances`, [["at", raised], ...variables.slice(0, MOST_BALANCES).map((j) => ["of", model.variables[j].name])]).then(
+  const terms = variables.slice(0, MOST_BALANCES).map((j) => ["of", model.variables[j].name]);
+  get(`${unitPath(unit)}/balances`, [["at", raised], ...terms]).then(
     (tests) => fill(balances, [balanceTable(model, tests)]),
     (error) => fill(balances, [empty(`They cannot be read: ${error.message}.`)]));
 
@@ -77,14 +71,17 @@ export async function evidenceView(unit, id, query) {
     title: id,
     element: html("div", { class: "stack" },
       html("h1", {}, html("a", { href: unitLink(unit) }, unit), ` / ${id}`),
-      html("section", { class: "panel" }, active.element, past),
-      ...trends.map(({ element }) => element),
-      panel("The balances when it was raised", balances),
+      html("section", { class: "panel strip", "aria-label": "Alarm" }, active.element, past),
+      panel("Balances", balances,
+        html("span", { class: "faint" }, `On the raw readings at ${time(raised)}, when the alarm was raised`)),
+      html("div", { class: "trends" }, ...trends.map(({ element }) => element)),
+      variables.length > trends.length && empty(`These are ${trends.length} of its ${variables.length} tags.`),
       panel("Its history", history)),
-    onSite({ units }) {
+    onSite({ units, time: now }) {
       const own = units.filter((other) => other.unit === unit).map((summary) =>
-        ({ ...summary, alarms: summary.alarms.filter((a) => a.id === id && Date.parse(a.since) === since) }));
+        ({ ...summary, alarms: summary.alarms.filter(isIt) }));
       active.show(own);
+      trends.forEach((one) => one.follow(now));
       active.element.hidden = !own[0]?.alarms.length;
       past.hidden = !active.element.hidden;
       if (fetchedFor !== (fetchedFor = alarmStates(own))) {

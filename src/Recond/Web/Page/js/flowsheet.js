@@ -1,25 +1,59 @@
 import { unitLink } from "./api.js";
 import { fill, html, setText, svg } from "./dom.js";
-import { layOut, MOST_NODES, nodesAround, shorten, streamsOf } from "./flowsheet-layout.js";
-import { charge, number, SHAPES, suspects, unitOf } from "./format.js";
+import { streamsAround, streamsOf } from "./flowsheet-graph.js";
+import { layOut, shorten } from "./flowsheet-layout.js";
+import { routePipes } from "./flowsheet-pipes.js";
+import { charge, suspects, valueOf } from "./format.js";
 
 /** Text that is drawn smaller than this share of its size cannot be read, so the drawing scrolls instead. */
-const SMALLEST = 0.62;
-const TALLEST = 630;
+const SMALLEST = 0.75;
+const LARGEST = 1.2;
 
-/** @typedef {{ x: number, y: number, width: number, height: number }} Box */
+/** The drawing is chosen for this room, and not for the window's, so that a plant looks the same to everyone. */
+const ROOM = { width: 830, height: 700 };
+
+/** @typedef {import("./flowsheet-layout.js").Box} Box */
 
 /** @param {Box} box */
-const frame = ({ x, y, width, height }) => svg("rect", { x: x - width / 2, y: y - height / 2, width, height, rx: 3 });
+const frame = ({ x, y, width, height }) =>
+  svg("rect", { x: x - (width / 2), y: y - (height / 2), width, height, rx: 3 });
 
 /**
- * A line through the layout's points, with its corners rounded.
- * @param {{ x: number, y: number }[]} points
+ * The place for a word on what is wrong.
+ * @param {Box} box
  */
-function pipe([first, ...rest]) {
-  const curves = rest.slice(0, -1).map((p, k) => `Q${p.x},${p.y} ${(p.x + rest[k + 1].x) / 2},${(p.y + rest[k + 1].y) / 2}`);
-  const last = rest[rest.length - 1];
-  return svg("path", { class: "pipe", d: `M${first.x},${first.y}${curves.join("")}L${last.x},${last.y}`, "marker-end": "url(#arrow)" });
+const badgeOn = ({ x, y, width, height }) =>
+  svg("text", { x: x - (width / 2), y: y - (height / 2) - 5, class: "badge" });
+
+const arrowhead = () => svg("marker",
+  { id: "arrow", viewBox: "0 0 8 8", refX: 8, refY: 4, markerWidth: 7, markerHeight: 7, markerUnits: "userSpaceOnUse",
+    orient: "auto" },
+  svg("path", { d: "M0,0L8,4L0,8z" }));
+
+/**
+ * @param {Model} model
+ * @param {number} j
+ * @param {Box} box
+ * @param {string} path
+ */
+function drawStream(model, j, box, path) {
+  const { name, description } = model.variables[j];
+  const [value, badge] = [svg("tspan", { dx: 6, class: "live" }), badgeOn(box)];
+  const meter = svg("a", { href: unitLink(model.unit, name), "data-variable": name },
+    svg("title", {}, description ? `${name}: ${description}` : name),
+    frame(box),
+    svg("text", { x: box.x, y: box.y + 5 }, svg("tspan", { class: "name" }, shorten(name)), value),
+    badge);
+  return { meter, value, badge, pipe: svg("path", { d: path, "marker-end": "url(#arrow)" }) };
+}
+
+/**
+ * @param {string} name
+ * @param {Box} box
+ */
+function drawNode(name, box) {
+  const [label, badge] = [svg("text", { x: box.x, y: box.y + 5 }, shorten(name)), badgeOn(box)];
+  return { name, badge, group: svg("g", { "data-node": name }, svg("title", {}, name), frame(box), label, badge) };
 }
 
 /**
@@ -27,87 +61,65 @@ function pipe([first, ...rest]) {
  * @param {Model} model
  */
 export function flowsheet(model) {
-  const element = html("div", { class: "flowsheet" });
+  const [element, caption] = [html("div", { class: "flowsheet" }), html("span", { class: "faint" })];
   const streams = streamsOf(model);
-  /** @type {Map<number, { group: SVGElement, name: SVGElement, value: SVGElement }>} */
-  const meters = new Map();
-  /** @type {Map<number, { group: SVGElement, name: SVGElement }>} */
-  const boxes = new Map();
+  /** @type {Map<number, ReturnType<typeof drawStream>>} */
+  let lines = new Map();
+  /** @type {ReturnType<typeof drawNode>[]} */
+  let nodes = [];
+  let centred = -1;
 
-  /**
-   * @param {number} j
-   * @param {Box} box
-   * @param {SVGElement} line
-   */
-  function drawMeter(j, box, line) {
-    const { name, description } = model.variables[j];
-    const texts = {
-      name: svg("text", { x: box.x, y: box.y - 3, class: "name" }),
-      value: svg("text", { x: box.x, y: box.y + 13, class: "live" }),
-    };
-    const link = svg("a", { href: unitLink(model.unit, name), class: "meter" },
-      svg("title", {}, description ? `${name}: ${description}` : name), frame(box), texts.name, texts.value);
-    const group = svg("g", { "data-variable": name }, line, link);
-    meters.set(j, { group, ...texts });
-    return group;
-  }
-
-  /**
-   * @param {number} i
-   * @param {Box} box
-   */
-  function drawNode(i, box) {
-    const name = svg("text", { x: box.x, y: box.y + 5 });
-    const group = svg("g", { "data-node": model.nodes[i].name }, svg("title", {}, model.nodes[i].name), frame(box), name);
-    boxes.set(i, { group, name });
-    return group;
+  /** @param {SVGElement} meter */
+  function bringIntoSight(meter) {
+    const [box, view] = [meter.getBoundingClientRect(), element.getBoundingClientRect()];
+    element.scrollLeft += Math.max(0, box.right - view.right) + Math.min(0, box.left - view.left);
   }
 
   /** @param {number} chosen */
   function draw(chosen) {
-    const nodes = nodesAround(model, streams, chosen);
-    const room = element.clientWidth || 900;
-    const { graph, width, height } = layOut(model, streams, nodes, room / TALLEST);
-    const scale = Math.max(SMALLEST, Math.min(1.15, room / width, TALLEST / height));
-    meters.clear();
-    boxes.clear();
-    const arrow = svg("marker", { id: "arrow", viewBox: "0 0 8 8", refX: 8, refY: 4, markerWidth: 9, markerHeight: 9, markerUnits: "userSpaceOnUse", orient: "auto" },
-      svg("path", { d: "M0,0L8,4L0,8z" }));
-    fill(element, [svg("svg", { viewBox: `0 0 ${width} ${height}`, width: width * scale, height: height * scale },
-      svg("defs", {}, arrow),
-      ...graph.edges().map((edge) => drawMeter(
-        Number(edge.name), graph.node(`s${edge.name}`) ?? graph.edge(edge), pipe(graph.edge(edge).points))),
-      ...[...nodes].map((i) => drawNode(i, graph.node(`n${i}`))))]);
+    const layout = layOut(model, streamsAround(model, streams, chosen), ROOM);
+    const { width, pipes, boxes } = layout;
+    const { paths, height } = routePipes(layout);
+    lines = new Map(pipes.map(({ stream, meter }, k) => [stream, drawStream(model, stream, meter, paths[k])]));
+    nodes = [...boxes].map(([i, box]) => drawNode(model.nodes[i].name, box));
+    const drawing = svg("svg", { viewBox: `0 0 ${width} ${height}` },
+      svg("defs", {}, arrowhead()),
+      ...[...lines.values()].map(({ pipe }) => pipe),
+      ...nodes.map(({ group }) => group),
+      ...[...lines.values()].map(({ meter }) => meter));
+    drawing.style.minWidth = `${width * SMALLEST}px`;
+    drawing.style.maxWidth = `${width * Math.min(LARGEST, ROOM.height / height)}px`;
+    fill(element, [drawing]);
+    setText(caption, lines.size < streams.size ? `${lines.size} of ${streams.size} streams, near the chosen one` : "");
   }
 
   return {
     element,
-    caption: model.nodes.length > MOST_NODES ? `Around the chosen tag; the unit has ${model.nodes.length} nodes.` : "",
+    caption,
 
-    /**
-     * @param {Cycle | undefined} cycle
-     * @param {Alarm[]} alarms
-     * @param {number} chosen
-     */
-    show(cycle, alarms, chosen) {
-      if (meters.size === 0 || (streams.has(chosen) && !meters.has(chosen))) {
+    /** @param {Scene} scene */
+    show({ cycle, alarms, outOfService, chosen }) {
+      if (lines.size === 0 || (streams.has(chosen) && !lines.has(chosen))) {
         draw(chosen);
       }
-      const [badMeters, badNodes] = [suspects(alarms, "variables"), suspects(alarms, "nodes")];
-      for (const [j, { group, name, value }] of meters) {
-        const variable = model.variables[j];
-        const alarm = badMeters.get(variable.name);
-        const sign = { substituted: "≈", uncertain: "?" }[cycle?.quality[j] ?? ""] ?? "";
-        const marks = [alarm && `suspect ${alarm.priority}`, j === chosen && "chosen", !variable.measured && "unmeasured"];
-        group.setAttribute("class", marks.filter(Boolean).join(" "));
-        setText(name, alarm ? `${SHAPES[alarm.priority]} ${shorten(variable.name)}` : shorten(variable.name));
-        setText(value, `${sign}${number(cycle?.value[j], cycle?.sigma[j])} ${unitOf(variable.unit)}`);
+      if (chosen !== centred && lines.has((centred = chosen))) {
+        bringIntoSight(/** @type {SVGElement} */ (lines.get(chosen)?.meter));
       }
-      for (const [i, { group, name }] of boxes) {
-        const alarm = badNodes.get(model.nodes[i].name);
+      const [badMeters, badNodes] = [suspects(alarms, "variables"), suspects(alarms, "nodes")];
+      for (const [j, { meter, pipe, value, badge }] of lines) {
+        const { name, measured } = model.variables[j];
+        const alarm = badMeters.get(name);
+        const marks = [alarm && `suspect ${alarm.priority}`, j === chosen && "chosen", !measured && "unmeasured"]
+          .filter(Boolean).join(" ");
+        meter.setAttribute("class", `meter ${marks}`);
+        pipe.setAttribute("class", `pipe ${marks}`);
+        setText(value, valueOf(model, cycle, j));
+        setText(badge, alarm ? charge(alarm) : outOfService.has(name) ? "out of service" : "");
+      }
+      for (const { name, group, badge } of nodes) {
+        const alarm = badNodes.get(name);
         group.setAttribute("class", alarm ? `node suspect ${alarm.priority}` : "node");
-        setText(name, alarm ? `${SHAPES[alarm.priority]} ${shorten(model.nodes[i].name)}` : shorten(model.nodes[i].name));
-        group.ariaLabel = alarm ? `${model.nodes[i].name}: ${charge(alarm)}` : null;
+        setText(badge, alarm ? charge(alarm) : "");
       }
     },
   };

@@ -2,6 +2,11 @@ import { html } from "./dom.js";
 
 const NONE = "–";
 
+/** Half the width of a 95 % interval, in standard deviations. */
+export const NORMAL_95 = 1.96;
+
+export const PRIORITIES = /** @type {const} */ (["high", "medium", "low"]);
+
 /** Each priority has a shape of its own, so that colour is never the only sign. */
 export const SHAPES = { high: "■", medium: "▲", low: "▼" };
 
@@ -24,10 +29,10 @@ export function number(value, sigma) {
 }
 
 /**
- * A size that two or three digits say all about.
+ * A size that two digits say all about.
  * @param {Maybe | undefined} value
  */
-export const rough = (value) => number(value, value && Math.abs(value) / 5);
+export const rough = (value) => number(value, value && Math.abs(value) * 0.302);
 
 /** @param {Maybe | undefined} z */
 export const score = (z) => (z === null || z === undefined ? NONE : z.toFixed(1));
@@ -35,6 +40,20 @@ export const score = (z) => (z === null || z === undefined ? NONE : z.toFixed(1)
 /** @param {string | null} unit */
 export const unitOf = (unit) =>
   (unit ?? "").replace(/^deg([CF])$/, "°$1").replace(/(?<=\bm)3/, "³").replace(/(?<=\bm)2/, "²");
+
+/** What `valueOf` puts before a value that is less than good. */
+export const SIGNS = "≈ substituted · ? uncertain";
+
+/**
+ * A reconciled value with its unit.
+ * @param {Model} model
+ * @param {Cycle | undefined} cycle
+ * @param {number} j
+ */
+export function valueOf(model, cycle, j) {
+  const sign = { substituted: "≈", uncertain: "?" }[cycle?.quality[j] ?? ""] ?? "";
+  return `${sign}${number(cycle?.value[j], cycle?.sigma[j])} ${unitOf(model.variables[j].unit)}`.trimEnd();
+}
 
 /**
  * In UTC, as the alarms' sentences and the logs are. The date is left out while it is today's.
@@ -54,9 +73,12 @@ export const flag = (priority, text) => html("span", { class: `flag ${priority}`
 
 /**
  * A unit's status, whether it is steady, and whether it is usable.
- * @param {Pick<UnitSummary, "status" | "steady" | "usable">} unit
+ * @param {Pick<UnitSummary, "status" | "steady" | "usable" | "stalled">} unit
  */
-export function states({ status, steady, usable }) {
+export function states({ status, steady, usable, stalled }) {
+  if (stalled) {
+    return [flag("high", "Stalled"), NONE, flag("high", "Not usable")];
+  }
   const isRunning = status === "ok" || status === "degraded";
   return [
     { ok: "OK", "warming-up": "Warming up", degraded: flag("low", "Degraded"), failed: flag("high", "Failed") }[status],
@@ -77,8 +99,20 @@ export function suspects(alarms, of) {
 }
 
 /**
+ * The variables that an alarm is about: its suspects, or for a node or an equation its terms.
+ * @param {Model} model
+ * @param {Alarm} alarm
+ */
+export function variablesOf(model, alarm) {
+  const indexes = new Map(alarm.kind === "leak" ? [] : model.variables.map(({ name }, j) => [name, j]));
+  return [...new Set(alarm.suspects.flatMap((name) =>
+    indexes.get(name) ?? model.balances.find((balance) => balance.name === name)?.variables ?? []))];
+}
+
+/**
  * What to call a suspect. One of several is only perhaps at fault.
  * @param {Alarm} alarm
  */
-export const charge = (alarm) =>
-  alarm.kind + (alarm.suspects.length > 1 && alarm.kind !== "missing" && alarm.kind !== "frozen" ? "?" : "");
+export function charge({ kind, priority, suspects: named }) {
+  return `${SHAPES[priority]} ${kind}${named.length > 1 && kind !== "missing" && kind !== "frozen" ? "?" : ""}`;
+}

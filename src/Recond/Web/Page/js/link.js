@@ -8,32 +8,72 @@ export class Link {
   #source;
   /** @type {string | undefined} */
   #unit;
+  /** @type {string | undefined} */
+  #run;
   #timer = 0;
   #listeners;
 
-  /** @param {{ site(site: Site): void, cycle(cycle: Cycle): void, lost(): void }} listeners */
+  /** @param {{ site(site: Site): void, cycle(cycle: Cycle): void, lost(): void, paused(): void }} listeners */
   constructor(listeners) {
     this.#listeners = listeners;
+
+    // A browser allows one address six connections, so tabs that nobody looks at must not keep theirs.
+    document.addEventListener("visibilitychange", () => {
+      if (document.hidden) {
+        this.#close();
+        listeners.paused();
+      } else {
+        this.#resume();
+      }
+    });
   }
 
   /** @param {string | undefined} unit The one whose cycles are wanted. */
   open(unit) {
     this.#unit = unit;
-    this.#source?.close();
+    this.#connect(unit, (site) => this.#listeners.site(site));
+  }
+
+  /** It asks for no unit at first: a daemon that has restarted may not have it. */
+  #resume() {
+    this.#connect(undefined, () => this.open(this.#unit));
+  }
+
+  /**
+   * @param {string | undefined} unit
+   * @param {(site: Site) => void} onSite
+   */
+  #connect(unit, onSite) {
+    this.#close();
+    if (document.hidden) {
+      return;
+    }
     this.#source = new EventSource(unit === undefined ? "api/events" : `api/events?${new URLSearchParams({ unit })}`);
     this.#source.addEventListener("site", (event) => {
+      const site = /** @type {Site} */ (JSON.parse(event.data));
+      if ((this.#run ??= site.run) !== site.run) {
+        // Its models may have changed, and so may this page.
+        this.#close();
+        location.reload();
+        return;
+      }
       this.#after(SILENCE_MS, () => this.#drop());
-      this.#listeners.site(JSON.parse(event.data));
+      onSite(site);
     });
     this.#source.addEventListener("cycle", (event) => this.#listeners.cycle(JSON.parse(event.data)));
     this.#source.addEventListener("error", () => this.#drop());
     this.#after(SILENCE_MS, () => this.#drop());
   }
 
-  #drop() {
+  #close() {
     this.#source?.close();
+    clearTimeout(this.#timer);
+  }
+
+  #drop() {
+    this.#close();
     this.#listeners.lost();
-    this.#after(RETRY_MS, () => this.open(this.#unit));
+    this.#after(RETRY_MS, () => this.#resume());
   }
 
   /**

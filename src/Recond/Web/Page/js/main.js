@@ -1,56 +1,49 @@
 // The shell: the address decides the view, and the link feeds it.
 import { alarmsView } from "./alarms.js";
-import { forgetModels } from "./api.js";
-import { empty, fill, setText } from "./dom.js";
+import { empty, fill, part, setText } from "./dom.js";
 import { evidenceView } from "./evidence.js";
-import { flag, time } from "./format.js";
+import { time } from "./format.js";
+import { showHeader, showPlace } from "./header.js";
 import { Link } from "./link.js";
 import { overview } from "./overview.js";
 import { unitView } from "./unit.js";
 
-/** @param {string} id */
-const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-
 /** @type {View | undefined} */
 let view;
-/** @type {Site | undefined} */
-let site;
+/** @type {string | undefined} */
+let lastHeard;
 /** @type {string | undefined} */
 let shownPath;
+let hasFailed = false;
+let turn = 0;
+
+/** @param {boolean} isLive */
+function setLive(isLive) {
+  document.body.classList.toggle("stale", !isLive);
+  part("view").inert = !isLive;
+}
 
 const link = new Link({
-  site(news) {
-    const wasLost = document.body.classList.contains("stale");
-    site = news;
-    document.body.classList.remove("stale");
+  site(site) {
+    const isBack = !part("link-lost").hidden;
+    lastHeard = site.time;
+    showHeader(site);
+    view?.onSite(site);
+    setLive(true);
     part("link-lost").hidden = true;
-    part("view").inert = false;
-    showHeader(news);
-    view?.onSite(news);
-    if (wasLost) {
-      forgetModels();
-      shownPath = undefined;
+    if (isBack && hasFailed) {
       void route();
     }
   },
   cycle: (cycle) => cycle.unit === view?.unit && view.onCycle?.(cycle),
+  paused: () => setLive(false),
   lost() {
-    const since = site ? ` since ${time(site.time)} UTC` : "";
-    document.body.classList.add("stale");
-    setText(part("link-lost"), `■ No connection to recond${since}. Nothing below is live. Trying again…`);
+    const since = lastHeard ? ` since ${time(lastHeard)} UTC` : "";
+    setLive(false);
+    setText(part("link-lost"), `■ No connection to recond${since}. Nothing on this page is live. Trying again…`);
     part("link-lost").hidden = false;
-    part("view").inert = true;
-    fill(part("alarm-count"), []);
   },
 });
-
-/** @param {Site} news */
-function showHeader(news) {
-  const alarms = news.units.flatMap((unit) => unit.alarms).filter((alarm) => !alarm.shelved_until);
-  const worst = /** @type {const} */ (["high", "medium", "low"]).find((p) => alarms.some((a) => a.priority === p));
-  fill(part("alarm-count"), [worst && flag(worst, String(alarms.length))]);
-  setText(part("clock"), `${time(news.time)} UTC`);
-}
 
 /**
  * @param {string} path
@@ -74,29 +67,33 @@ async function route() {
     view.onQuery(query);
     return;
   }
-  shownPath = path;
-  const next = await build(path, query).catch((/** @type {Error} */ error) =>
-    /** @type {View} */ ({ title: "Not found", element: empty(`This cannot be shown: ${error.message}.`), onSite() {} }));
-  if (path !== shownPath) {
-    next.close?.();
+
+  const mine = ++turn;
+  view?.close?.();
+  [view, shownPath, hasFailed] = [undefined, path, false];
+  fill(part("view"), [empty("Loading…")]);
+  showPlace();
+  const next = await build(path, query).catch((/** @type {Error} */ error) => error);
+  if (mine !== turn) {
+    if (!(next instanceof Error)) {
+      next.close?.();
+    }
     return;
   }
-  view?.close?.();
-  view = next;
-  document.title = `${next.title} · recond`;
-  part("to-overview").ariaCurrent = path.length <= 1 ? "page" : null;
-  part("to-alarms").ariaCurrent = path.startsWith("/alarm") ? "page" : null;
-  fill(part("view"), [next.element]);
-  part("view").focus({ preventScroll: true });
-  link.open(next.unit);
+
+  if (next instanceof Error) {
+    hasFailed = true;
+    fill(part("view"), [empty(`This cannot be shown: ${next.message}`)]);
+  } else {
+    view = next;
+    fill(part("view"), [next.element]);
+  }
+  document.title = view ? `${view.title} · recond` : "recond";
+  if (mine > 1) {
+    part("view").focus({ preventScroll: true });
+  }
+  link.open(view?.unit);
 }
 
-document.documentElement.dataset.theme = localStorage.getItem("theme") ?? "";
-part("theme").addEventListener("click", () => {
-  const theme = document.documentElement.dataset.theme
-    || (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
-  localStorage.setItem("theme", (document.documentElement.dataset.theme = theme === "dark" ? "light" : "dark"));
-  dispatchEvent(new Event("theme"));
-});
 addEventListener("hashchange", route);
 void route();

@@ -1,11 +1,11 @@
 import { alarmList } from "./alarm-list.js";
 import { unitLink } from "./api.js";
 import { html, panel, region, table } from "./dom.js";
-import { flag, states } from "./format.js";
+import { flag, PRIORITIES, states, time } from "./format.js";
 
 /** @param {UnitSummary} unit */
 function alarmCount({ alarms }) {
-  const counts = /** @type {const} */ (["high", "medium", "low"])
+  const counts = PRIORITIES
     .map((priority) => ({ priority, count: alarms.filter((a) => a.priority === priority && !a.shelved_until).length }))
     .filter(({ count }) => count > 0)
     .map(({ priority, count }) => flag(priority, `${count} ${priority}`));
@@ -20,7 +20,8 @@ const unitTable = (units) => [table(
     html("td", {}, html("a", { href: unitLink(unit.unit), "data-key": unit.unit }, html("b", {}, unit.unit))),
     ...states(unit).map((state) => html("td", { class: "live" }, state)),
     html("td", { class: "live" }, alarmCount(unit)),
-    html("td", { class: "faint" }, unit.failure ?? unit.description))))];
+    html("td", { class: "faint" },
+      unit.stalled ? `No result since ${time(unit.time)}.` : unit.failure ?? unit.description))))];
 
 /** @param {Site["connections"]} connections */
 const connectionTable = (connections) => [table(
@@ -35,15 +36,21 @@ const connectionTable = (connections) => [table(
 export function overview() {
   const [units, connections] = [html("div"), html("div")];
   const [showUnits, showConnections] = [region(units, unitTable), region(connections, connectionTable)];
+  const hint = html("span", { class: "faint", hidden: true }, "These plants are simulated. Open one, and break it.");
   const alarms = alarmList({ namesUnits: true, most: 10 });
   return {
     title: "Overview",
     element: html("div", { class: "stack" },
-      panel("Active alarms", alarms.element), panel("Units", units), panel("Connections", connections)),
+      panel("Units", units, hint), panel("Active alarms", alarms.element), panel("Connections", connections)),
     onSite(site) {
       // Sizes and times change each cycle, and would have the table built again for nothing.
-      showUnits(site.units.map((unit) =>
-        ({ ...unit, time: null, alarms: unit.alarms.map((alarm) => ({ ...alarm, size: null, message: "" })) })));
+      showUnits(site.units.map((unit) => ({
+        ...unit,
+        time: unit.stalled ? unit.time : "",
+        cycle: 0,
+        alarms: unit.alarms.map((alarm) => ({ ...alarm, size: null, message: "" })),
+      })));
+      hint.hidden = !site.demo;
       showConnections(site.connections);
       alarms.show(site.units);
     },

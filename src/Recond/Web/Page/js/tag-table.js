@@ -1,72 +1,54 @@
 import { unitLink } from "./api.js";
 import { html, panel, setText } from "./dom.js";
-import { charge, number, rough, score, SHAPES, suspects, unitOf } from "./format.js";
+import { charge, suspects } from "./format.js";
+import { columnsOf } from "./tag-columns.js";
 
 /** As in the style sheet. Only the rows in sight exist, so that 10,000 tags cost no more than 30. */
 const ROW_HEIGHT = 28;
-const ROWS = 24;
-const NORMAL_95 = 1.96;
+const ROWS = 28;
 
 const collator = new Intl.Collator("en", { numeric: true });
 
-/**
- * @typedef {object} Column
- * @property {string} title
- * @property {string} width
- * @property {(j: number) => string} text
- * @property {(j: number) => Maybe | undefined} [size] For a column of numbers, what it sorts by.
- */
+/** @typedef {import("./tag-columns.js").Column} Column */
 
 /**
  * A unit's variables in a table that can be searched and sorted.
  * @param {Model} model
  */
 export function tagTable(model) {
-  /** @type {Cycle | undefined} */
-  let cycle;
+  /** @type {Scene} */
+  let scene = { alarms: [], outOfService: new Set(), chosen: -1 };
   /** @type {Map<string, Alarm>} */
   let bad = new Map();
-  let chosen = -1;
   const of = (/** @type {number} */ j) => model.variables[j];
-  const interval = (/** @type {number} */ j) => (cycle?.sigma[j] ?? null) && NORMAL_95 * (cycle?.sigma[j] ?? 0);
-  const isUnchecked = (/** @type {number} */ j) => of(j).measured && of(j).detectable === null;
 
   /** @param {number} j */
   function state(j) {
     const alarm = bad.get(of(j).name);
-    return (alarm ? `${SHAPES[alarm.priority]} ${charge(alarm)}, ` : "") + (cycle?.quality[j] ?? "");
+    return [alarm && charge(alarm), scene.outOfService.has(of(j).name) && "out of service", scene.cycle?.quality[j]]
+      .filter(Boolean).join(", ");
   }
 
-  /** @type {Column[]} */
-  const columns = [
-    { title: "Tag", width: "12%", text: (j) => of(j).name },
-    { title: "Reading", width: "9%", text: (j) => number(cycle?.reading[j], cycle?.sigma[j]), size: (j) => cycle?.reading[j] },
-    { title: "Reconciled", width: "9%", text: (j) => number(cycle?.value[j], cycle?.sigma[j]), size: (j) => cycle?.value[j] },
-    { title: "± 95 %", width: "7%", text: (j) => number(interval(j), cycle?.sigma[j]), size: interval },
-    { title: "Unit", width: "6%", text: (j) => unitOf(of(j).unit) },
-    { title: "Quality", width: "15%", text: state },
-    { title: "Class", width: "10%", text: (j) => cycle?.class[j] ?? "" },
-    { title: "Test", width: "5%", text: (j) => score(cycle?.z[j]), size: (j) => cycle?.z[j] },
-    { title: "Detectable bias", width: "10%", text: (j) => (isUnchecked(j) ? "none" : rough(of(j).detectable)), size: (j) => (isUnchecked(j) ? Number.MAX_VALUE : of(j).detectable) },
-    { title: "Spikes", width: "6%", text: (j) => (of(j).measured ? String(cycle?.spikes[j] ?? 0) : ""), size: (j) => cycle?.spikes[j] },
-    { title: "Description", width: "auto", text: (j) => of(j).description ?? "" },
-  ];
+  const columns = columnsOf(model, () => scene.cycle, state);
 
   /** @type {{ column: Column, sign: number } | undefined} */
   let sorting;
   let order = model.variables.map((_, j) => j);
-  const search = html("input", { type: "search", class: "end", placeholder: "Search tags", "aria-label": "Search tags" });
+  const search = html("input", { type: "search", class: "end", placeholder: "Search", "aria-label": "Search tags" });
   const count = html("span", { class: "faint" });
   const headings = columns.map((column) => html("th", { scope: "col", class: column.size && "number" },
-    html("button", { type: "button", click: () => sortBy(column) }, column.title)));
+    html("button", { type: "button", title: column.help, click: () => sortBy(column) }, column.title)));
   const rows = Array.from({ length: Math.min(ROWS, order.length) }, () => html("tr", {},
-    html("td", {}, html("a")), ...columns.slice(1).map((column) => html("td", { class: column.size && "number live" }))));
+    html("td", {}, html("a")),
+    ...columns.slice(1).map((column) => html("td", { class: column.size && "number live" }))));
+  const quality = columns.findIndex((column) => column.text === state);
+  let painted = 0;
   const [above, below] = [0, 1].map(() => html("td", { colspan: columns.length }));
-  const scroller = html("div", { class: "tags", tabindex: 0, scroll: () => paint() }, html("table", {},
+  const scroller = html("div", { class: "tags", scroll: () => paint() }, html("table", {},
     html("thead", {}, html("tr", {}, ...headings)),
     html("tbody", {}, html("tr", { class: "spacer" }, above), ...rows, html("tr", { class: "spacer" }, below))));
-  headings.forEach((heading, k) => (heading.style.width = columns[k].width));
-  scroller.style.maxHeight = `${(order.length + 1.5) * ROW_HEIGHT}px`;
+  headings.forEach((heading, k) => (heading.style.width = `${columns[k].width}px`));
+  scroller.style.maxHeight = `${(order.length + 2) * ROW_HEIGHT}px`;
 
   /**
    * Numbers sort from the largest down at first. Rows keep their places as values change, until the next click.
@@ -96,10 +78,10 @@ export function tagTable(model) {
   }
 
   function paint() {
-    const first = Math.max(0, Math.min(Math.floor(scroller.scrollTop / ROW_HEIGHT) - 2, order.length - rows.length));
+    const first = Math.max(0, Math.min(Math.floor(scroller.scrollTop / ROW_HEIGHT) - 4, order.length - rows.length));
     above.style.height = `${first * ROW_HEIGHT}px`;
     below.style.height = `${Math.max(0, order.length - first - rows.length) * ROW_HEIGHT}px`;
-    setText(count, order.length === model.variables.length ? `${order.length}` : `${order.length} of ${model.variables.length}`);
+    setText(count, `${order.length < model.variables.length ? `${order.length} of ` : ""}${model.variables.length}`);
     rows.forEach((row, k) => {
       const j = order[first + k];
       row.hidden = j === undefined;
@@ -107,24 +89,28 @@ export function tagTable(model) {
         const [link, alarm] = [row.cells[0].children[0], bad.get(of(j).name)];
         link.setAttribute("href", unitLink(model.unit, of(j).name));
         columns.forEach((column, c) => setText(c === 0 ? link : row.cells[c], column.text(j)));
-        row.className = j === chosen ? "chosen" : "";
-        row.cells[5].className = alarm ? `live flag ${alarm.priority}` : "live";
-        row.title = of(j).description ?? "";
+        row.className = j === scene.chosen ? "chosen" : "";
+        row.cells[quality].className = `live ${alarm ? `flag ${alarm.priority}` : state(j) === "good" ? "" : "flag"}`;
+        row.title = [of(j).name, of(j).description].filter(Boolean).join(": ");
       }
     });
+
+    // The rows have taken other tags, and the keyboard's place goes with its tag.
+    const focused = rows.findIndex((row) => row.contains(document.activeElement));
+    if (focused >= 0 && first !== painted) {
+      const row = rows[Math.max(0, Math.min(rows.length - 1, focused + painted - first))];
+      row.querySelector("a")?.focus({ preventScroll: true });
+    }
+    painted = first;
   }
 
   search.addEventListener("input", arrange);
   return {
     element: panel("Tags", scroller, count, search),
 
-    /**
-     * @param {Cycle | undefined} newCycle
-     * @param {Alarm[]} alarms
-     * @param {number} newChosen
-     */
-    show(newCycle, alarms, newChosen) {
-      [cycle, bad, chosen] = [newCycle, suspects(alarms, "variables"), newChosen];
+    /** @param {Scene} next */
+    show(next) {
+      [scene, bad] = [next, suspects(next.alarms, "variables")];
       paint();
     },
   };

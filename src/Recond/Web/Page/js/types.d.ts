@@ -26,11 +26,13 @@ interface AlarmEvent extends Alarm {
 interface UnitSummary {
   unit: string;
   description: string | null;
-  time: string | null;
+  time: string;
   status: "ok" | "warming-up" | "degraded" | "failed";
   steady: boolean;
   usable: boolean;
   failure?: string;
+  /** Its results have stopped coming, so all the rest is old. */
+  stalled: boolean;
   alarms: Alarm[];
   out_of_service: string[];
 }
@@ -38,6 +40,8 @@ interface UnitSummary {
 /** The event `site`, which comes at each change and at least once a second. */
 interface Site {
   time: string;
+  /** Changes when the daemon restarts. */
+  run: string;
   /** Who has logged in; null where the console has no users. */
   user: string | null;
   demo: boolean;
@@ -67,7 +71,11 @@ interface Variable {
   unit: string | null;
   description: string | null;
   measured: boolean;
+  /** A command to the plant, which is read but is no meter. */
+  input: boolean;
   detectable: Maybe;
+  /** The meter that shows a variable which has none of its own. Its trend has those readings, converted. */
+  gauge?: { meter: number; delay_seconds: number };
 }
 
 /** `api/units/{unit}/model`. Variables are given by their index. */
@@ -88,6 +96,7 @@ interface Trend {
   reading: Maybe[];
   value: Maybe[];
   sigma: Maybe[];
+  quality: string[];
   outlier: boolean[];
   /** In the demo only. */
   truth?: Maybe[];
@@ -98,6 +107,15 @@ interface BalanceTest {
   name: string;
   imbalance: Maybe;
   z: Maybe;
+}
+
+/** What the parts of a unit's page show. */
+interface Scene {
+  cycle?: Cycle;
+  alarms: Alarm[];
+  outOfService: Set<string>;
+  /** The variable whose trend is open. */
+  chosen: number;
 }
 
 /** A page. The shell tells it of each event, and closes it when the address changes. */
@@ -113,5 +131,5 @@ interface View {
   close?(): void;
 }
 
-declare const uPlot: typeof import("uplot");
+// The types of uPlot declare its global themselves.
 declare const dagre: typeof import("@dagrejs/dagre");

@@ -4,13 +4,38 @@ import { demoPanel } from "./demo.js";
 import { fill, html, panel, region, setText } from "./dom.js";
 import { equations } from "./equations.js";
 import { flowsheet } from "./flowsheet.js";
-import { score, states, time } from "./format.js";
+import { score, SIGNS, states, time, variablesOf } from "./format.js";
 import { tagTable } from "./tag-table.js";
 import { trend } from "./trend.js";
 
 /** @param {Cycle} cycle */
 const globalTest = ({ global, time: when }) => `Cycle of ${time(when)}`
   + (global.dof > 0 ? ` · χ² ${score(global.chi2)}, limit ${score(global.limit)}` : "");
+
+/** @param {Pick<UnitSummary, "status" | "steady" | "usable" | "stalled" | "failure">} state */
+const statusWords = (state) =>
+  [...states(state), state.failure].map((word) => word && html("span", { class: "state live" }, word));
+
+/** @param {{ unit: string, meter: Variable, isOut: boolean }} state */
+const serviceSwitch = ({ unit, meter, isOut }) => !meter.measured ? [] : [
+  html("span", { class: "faint" }, `Tag ${meter.tag} is ${isOut ? "out of" : "in"} service.`),
+  isOut
+    ? actionButton(unit, "Return to service", "in-service", meter.name)
+    : actionButton(unit, "Take out of service", "out-of-service", meter.name),
+];
+
+/**
+ * The tag to start with: the one that a filter knows soonest before its meter does, or else a meter that can be
+ * checked and has to do with the most balances.
+ * @param {Model} model
+ */
+function mostTelling({ variables, balances, nodes }) {
+  const uses = Map.groupBy(balances.flatMap((balance) => balance.variables), (j) => j);
+  const worths = variables.map(({ gauge, detectable }, j) => gauge && nodes.length === 0
+    ? balances.length + gauge.delay_seconds
+    : detectable === null ? 0 : uses.get(j)?.length ?? 0);
+  return worths.reduce((best, worth, j) => (worth > worths[best] ? j : best), 0);
+}
 
 /**
  * One unit: its state and alarms, its flowsheet or equations, the chosen tag's trend, and all its tags.
@@ -20,91 +45,83 @@ const globalTest = ({ global, time: when }) => `Cycle of ${time(when)}`
  */
 export async function unitView(unit, query) {
   const model = await modelOf(unit);
-  /** @type {Cycle | undefined} */
-  let cycle;
-  /** @type {UnitSummary | undefined} */
-  let summary;
+  /** @type {Scene} */
+  const scene = { alarms: [], outOfService: new Set(), chosen: -1 };
   /** @type {ReturnType<typeof trend> | undefined} */
   let shownTrend;
-  let chosen = -1;
 
   const pictures = [
-    ...(model.nodes.length > 0 ? [{ title: "Flowsheet", key: "≈ from the balances · ? uncertain", ...flowsheet(model) }] : []),
-    ...(model.balances.length > model.nodes.length ? [{ title: "Equations", key: "", ...equations(model) }] : []),
-  ];
-  const [tags, alarms, demo] = [tagTable(model), alarmList({ most: 5 }), demoPanel(model, () => model.variables[chosen])];
-  const [status, test, trendSlot, service] = [
-    html("span", { class: "bar" }), html("span", { class: "end faint live" }), html("div"), html("div", { class: "bar" })];
-  const showStatus = region(status, (/** @type {Pick<UnitSummary, "status" | "steady" | "usable" | "failure">} */ state) =>
-    [...states(state), state.failure].map((word) => word && html("span", { class: "live" }, word)));
-  const showService = region(service, (/** @type {{ meter: Variable, isOut: boolean }} */ { meter, isOut }) => [
-    meter.measured && html("span", { class: "faint" }, `Tag ${meter.tag} is ${isOut ? "out of" : "in"} service.`),
-    meter.measured && actionButton(unit, isOut ? "Return to service" : "Take out of service", isOut ? "in-service" : "out-of-service", meter.name),
-  ]);
+    model.nodes.length > 0 && { title: "Flowsheet", ...flowsheet(model) },
+    model.balances.length > model.nodes.length && { title: "Equations", ...equations(model) },
+  ].filter((picture) => picture !== false);
+  const [tags, alarms, demo] = [tagTable(model), alarmList({ most: 3 }), demoPanel(model)];
+  const [status, test] = [html("span", { class: "bar" }), html("span", { class: "end faint live" })];
+  const [trendSlot, service] = [html("div"), html("div", { class: "bar service" })];
+  const stall = html("p", { class: "banner", role: "alert", hidden: true });
+  const [showStatus, showService] = [region(status, statusWords), region(service, serviceSwitch)];
+  const body = html("div", { class: "stack" },
+    html("section", { class: "panel strip", "aria-label": "Active alarms" }, alarms.element),
+    html("div", { class: model.nodes.length > 0 ? "split" : "split even" },
+      html("div", { class: "stack" }, ...pictures.map(({ title, element, caption }) =>
+        panel(title, element, caption, html("span", { class: "end faint" }, SIGNS)))),
+      html("div", { class: "stack beside" }, trendSlot, demo.element)),
+    tags.element);
+  demo.element.hidden = true;
 
   function show() {
-    [...pictures, tags].forEach((part) => part.show(cycle, summary?.alarms ?? [], chosen));
-    const meter = model.variables[chosen];
-    showService({ meter, isOut: summary?.out_of_service.includes(meter.name) ?? false });
-    demo.show();
+    const meter = model.variables[scene.chosen];
+    [...pictures, tags, demo].forEach((part) => part.show(scene));
+    showService({ unit, meter, isOut: scene.outOfService.has(meter.name) });
   }
 
-  /** @param {string | null | undefined} name */
+  /** @param {string | null} name */
   function choose(name) {
-    const index = Math.max(0, model.variables.findIndex((variable) => variable.name === name));
-    if (index !== chosen) {
+    const named = model.variables.findIndex((variable) => variable.name === name);
+    const suspect = scene.alarms.length > 0 ? variablesOf(model, scene.alarms[0])[0] : undefined;
+    const index = named >= 0 ? named : suspect ?? mostTelling(model);
+    if (index !== scene.chosen) {
       shownTrend?.close();
-      shownTrend = trend(model, (chosen = index));
+      shownTrend = trend(model, (scene.chosen = index));
       shownTrend.element.append(service);
       fill(trendSlot, [shownTrend.element]);
     }
   }
 
-  demo.element.hidden = true;
   return {
     title: unit,
     unit,
     element: html("div", { class: "stack" },
-      html("div", { class: "bar" }, html("h1", {}, unit), status, test),
-      html("div", { class: "split" },
-        html("div", { class: "stack" }, ...pictures.map(({ title, element, caption, key }) => panel(
-          title, element, html("span", { class: "faint" }, caption), html("span", { class: "end faint" }, key)))),
-        html("div", { class: "stack" }, trendSlot, demo.element)),
-      panel("Active alarms", alarms.element),
-      tags.element),
+      html("div", { class: "bar" }, html("h1", {}, unit), status, test), stall, body),
     onSite(site) {
-      summary = site.units.find((other) => other.unit === unit);
-      if (chosen < 0) {
-        choose(query.get("tag") ?? summary?.alarms[0]?.suspects[0] ?? mostTelling(model));
+      const summary = /** @type {UnitSummary} */ (site.units.find((other) => other.unit === unit));
+      const { steady, usable, stalled, failure } = summary;
+      Object.assign(scene, { alarms: summary.alarms, outOfService: new Set(summary.out_of_service) });
+      if (scene.chosen < 0) {
+        choose(query.get("tag"));
       }
-      if (summary) {
-        showStatus({ status: summary.status, steady: summary.steady, usable: summary.usable, failure: summary.failure });
-        alarms.show([summary]);
-      }
+      showStatus({ status: summary.status, steady, usable, stalled, failure });
+      setText(stall, stalled ? `■ No result since ${time(summary.time)} UTC. Nothing below is live.` : "");
+      stall.hidden = !stalled;
+      body.classList.toggle("stalled", stalled);
       demo.element.hidden = !site.demo;
+      alarms.show([summary]);
+      shownTrend?.follow(site.time);
       show();
     },
-    onCycle(news) {
-      cycle = news;
-      setText(test, globalTest(news));
-      if (chosen >= 0) {
+    onCycle(cycle) {
+      scene.cycle = cycle;
+      setText(test, globalTest(cycle));
+      if (scene.chosen >= 0) {
         show();
       }
     },
     onQuery(next) {
       choose(next.get("tag"));
       show();
+      trendSlot.scrollIntoView({ block: "nearest" });
     },
-    close: () => shownTrend?.close(),
+    close() {
+      shownTrend?.close();
+    },
   };
-}
-
-/**
- * The tag to start with: a meter that can be checked, and that has to do with the most balances.
- * @param {Model} model
- */
-function mostTelling(model) {
-  const uses = Map.groupBy(model.balances.flatMap((balance) => balance.variables), (j) => j);
-  const worth = (/** @type {number} */ j) => (model.variables[j].detectable === null ? 0 : uses.get(j)?.length ?? 0);
-  return model.variables[model.variables.reduce((best, _, j) => (worth(j) >= worth(best) ? j : best), 0)].name;
 }

@@ -1,0 +1,68 @@
+import { NORMAL_95, number, rough, score, unitOf } from "./format.js";
+
+/**
+ * @typedef {object} Column
+ * @property {string} title
+ * @property {number} width Its least, in pixels.
+ * @property {string} [help]
+ * @property {(j: number) => string} text
+ * @property {(j: number) => Maybe | undefined} [size] For a column of numbers, what it sorts by.
+ */
+
+/**
+ * The columns of the table of tags, without those that the model has nothing for.
+ * @param {Model} model
+ * @param {() => Cycle | undefined} cycle
+ * @param {(j: number) => string} state
+ * @returns {Column[]}
+ */
+export function columnsOf({ variables }, cycle, state) {
+  /** @param {Column["size"] & {}} size */
+  const amount = (size) => ({ size, text: (/** @type {number} */ j) => number(size(j), cycle()?.sigma[j]) });
+  const isUnchecked = (/** @type {number} */ j) =>
+    variables[j].measured && !variables[j].input && variables[j].detectable === null;
+  const longestName = variables.reduce((most, { name }) => Math.max(most, name.length), 0);
+
+  /** @type {(Column | false)[]} */
+  const columns = [
+    { title: "Tag", width: Math.min(320, 40 + (8 * longestName)), text: (j) => variables[j].name },
+    variables.some(({ description }) => description)
+      && { title: "Description", width: 260, text: (j) => variables[j].description ?? "" },
+    { title: "Reading", width: 100, help: "The newest sample", ...amount((j) => cycle()?.reading[j]) },
+    { title: "Reconciled", width: 110, ...amount((j) => cycle()?.value[j]) },
+    {
+      title: "± 95 %",
+      width: 85,
+      help: "Half the width of the reconciled value's interval",
+      ...amount((j) => {
+        const sigma = cycle()?.sigma[j];
+        return sigma && NORMAL_95 * sigma;
+      }),
+    },
+    variables.some(({ unit }) => unit) && { title: "Unit", width: 70, text: (j) => unitOf(variables[j].unit) },
+    { title: "Quality", width: 210, text: state },
+    { title: "Class", width: 115, text: (j) => cycle()?.class[j] ?? "" },
+    {
+      title: "Test",
+      width: 65,
+      help: "How far the meter is from the balances, in standard deviations",
+      text: (j) => score(cycle()?.z[j]),
+      size: (j) => cycle()?.z[j],
+    },
+    {
+      title: "Detectable bias",
+      width: 150,
+      help: "The smallest bias that the tests would find, in the tag's unit",
+      text: (j) => (isUnchecked(j) ? "unchecked" : rough(variables[j].detectable)),
+      size: (j) => (isUnchecked(j) ? Number.MAX_VALUE : variables[j].detectable),
+    },
+    {
+      title: "Spikes",
+      width: 80,
+      help: "Outliers since the unit started",
+      text: (j) => (variables[j].measured ? String(cycle()?.spikes[j] ?? "") : ""),
+      size: (j) => cycle()?.spikes[j],
+    },
+  ];
+  return columns.filter((column) => column !== false);
+}
