@@ -1,4 +1,5 @@
 using System.Threading.Channels;
+using Recond.Connectors.Payloads;
 
 namespace Recond.Connectors;
 
@@ -10,5 +11,7 @@ public interface IReadingSource : IConnection
 
     /// <summary>Asks for tags, before the connection runs. The source never waits for room in the channel.</summary>
     /// <param name="address">Where the tags are, in the protocol's terms; see <see cref="TagAddress"/>.</param>
-    void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings);
+    /// <param name="format">Of the messages, where the protocol leaves that open; null for the plain one.</param>
+    void Subscribe(
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null);
 }

@@ -1,6 +1,7 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
+using Recond.Connectors.Payloads;
 using Recond.Models;
 
 namespace Recond.Connectors.Mqtt;
@@ -19,8 +20,9 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
 
     public long BadReadings => _router.Bad.Total;
 
-    public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
-        _router.Add(address, tags, readings);
+    public void Subscribe(
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null) =>
+        _router.Add(address, tags, readings, format);
 
     /// <summary>Makes this the connection that the units' results leave by. Call it before it runs.</summary>
     public IPublisher PublishResults(string prefix, IEnumerable<UnitModel> units) =>
@@ -59,7 +61,13 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
         // Cancelling a write closes the socket, so a stop lets the work finish, and cuts it off only if it cannot.
         using var abort = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
         using CancellationTokenRegistration farewell = stopping.Register(() => abort.CancelAfter(LongestFarewell));
-        Task[] duties = [session.WatchAsync(abort.Token), WorkAsync(session, stopping, abort.Token)];
+        Task subscribed = SubscribeAsync(session, abort.Token);
+        Task[] duties =
+        [
+            session.WatchAsync(abort.Token),
+            WorkAsync(session, subscribed, stopping, abort.Token),
+            TendAsync(session, subscribed, number, abort.Token),
+        ];
         try
         {
             await await Task.WhenAny(duties);
@@ -74,7 +82,7 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
         }
     }
 
-    private async Task WorkAsync(MqttSession session, CancellationToken stopping, CancellationToken abort)
+    private async Task SubscribeAsync(MqttSession session, CancellationToken abort)
     {
         List<string> refused =
             await session.SubscribeAsync([.. _router.Topics, .. _publisher?.AlarmFilters ?? []], abort);
@@ -83,7 +91,19 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
         {
             LogRefused(refused.Count, refused[0]);
         }
+    }
 
+    private async Task TendAsync(MqttSession session, Task subscribed, long number, CancellationToken abort)
+    {
+        // A birth that is asked for sooner would go unheard.
+        await subscribed;
+        await _router.Sparkplug.TendAsync(number, session.PublishAsync, abort);
+    }
+
+    private async Task WorkAsync(
+        MqttSession session, Task subscribed, CancellationToken stopping, CancellationToken abort)
+    {
+        await subscribed;
         if (_publisher is not null)
         {
             await _publisher.RunAsync(session, stopping, abort);

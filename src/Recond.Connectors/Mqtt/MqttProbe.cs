@@ -1,26 +1,36 @@
 using System.Net;
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging.Abstractions;
+using Recond.Connectors.Payloads;
 
 namespace Recond.Connectors.Mqtt;
 
 /// <summary>
 /// One attempt to listen to a broker, beside a daemon that may be running: it has a client id of its own and no
-/// will, and it publishes nothing.
+/// will, and it publishes nothing but the rebirth requests of inputs that allow them.
 /// </summary>
 public sealed class MqttProbe(MqttSettings settings, TimeProvider time) : IReadingSource
 {
     private readonly ReadingRouter _router = new(time, NullLogger.Instance);
+    private HashSet<string> _refused = [];
 
     /// <summary>Is up once the broker has answered every subscription.</summary>
     public Link Link { get; } = new();
 
     public long BadReadings => _router.Bad.Total;
 
-    public IReadOnlySet<string> RefusedTopics { get; private set; } = new HashSet<string>();
+    /// <summary>Whether the broker refused the subscription that brings this topic.</summary>
+    public bool IsRefused(string topic) => _refused.Contains(_router.FilterOf(topic));
 
-    public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
-        _router.Add(address, tags, readings);
+    /// <summary>Whether any message has come on this topic, or for Sparkplug from its node.</summary>
+    public bool HasHeard(string topic) => _router.HasHeard(topic);
+
+    /// <summary>Why the last reading of a variable was bad. Ask when the probe has ended.</summary>
+    public string? FaultOf(int variable) => _router.FaultOf(variable);
+
+    public void Subscribe(
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null) =>
+        _router.Add(address, tags, readings, format);
 
     /// <exception cref="LinkException">The attempt failed.</exception>
     public async Task RunAsync(CancellationToken stopping)
@@ -38,15 +48,24 @@ public sealed class MqttProbe(MqttSettings settings, TimeProvider time) : IReadi
         };
         await using MqttSession session = await MqttSession.OpenAsync(own, will: null, time, stopping);
         session.OnMessage(message => _router.Route(message, OnlySession));
-        RefusedTopics = (await session.SubscribeAsync(_router.Topics, stopping)).ToHashSet();
+        _refused = [.. await session.SubscribeAsync(_router.Topics, stopping)];
         Link.MarkUp();
+
+        // Cancelling a write would close the socket; the watch ends a write that hangs.
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(stopping);
+        Task tending = _router.Sparkplug.TendAsync(
+            OnlySession, (request, _) => session.PublishAsync(request, CancellationToken.None), ended.Token);
         try
         {
-            await session.WatchAsync(stopping);
+            await await Task.WhenAny(session.WatchAsync(stopping), tending);
         }
         catch (OperationCanceledException) when (stopping.IsCancellationRequested)
         {
             await session.CloseAsync(CancellationToken.None);
+        }
+        finally
+        {
+            await ended.CancelAsync();
         }
     }
 }

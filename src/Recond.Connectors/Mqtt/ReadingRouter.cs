@@ -3,34 +3,49 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
 using Recond.Connectors.Payloads;
+using Recond.Connectors.Payloads.Paths;
+using Recond.Connectors.Sparkplug;
 
 namespace Recond.Connectors.Mqtt;
 
 /// <summary>Turns messages into readings, and hands each to the units that asked for its tag.</summary>
-internal sealed partial class ReadingRouter(TimeProvider time, ILogger log)
+internal sealed class ReadingRouter(TimeProvider time, ILogger log)
 {
     private readonly Dictionary<string, List<Delivery>> _deliveries = [];
-    private readonly ILogger _log = log;
+    private readonly List<Outlet> _outlets = [];
 
     public Tally Bad { get; } = new(time);
 
-    /// <summary>Exact topics, not wildcards: a tag may be part of a level or span several, and none overlap.</summary>
-    public IEnumerable<string> Topics => _deliveries.Keys;
+    public SparkplugConsumer Sparkplug { get; } = new(time, log);
 
-    public void Add(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings)
+    /// <summary>Exact topics, as a tag may be part of a level or span several; and a filter for each node.</summary>
+    public IEnumerable<string> Topics => _deliveries.Keys.Concat(Sparkplug.Filters);
+
+    public void Add(
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null)
     {
+        format ??= new InputFormat.Plain();
         foreach (IGrouping<string, TagBinding> topic in tags.GroupBy(binding => TagAddress.Of(binding.Tag, address)))
         {
-            IPayloadFormat format = TagAddress.IsPerTag(address)
-                ? new SingleTagFormat(topic.First().Tag)
-                : new TagObjectFormat(topic.Select(binding => binding.Tag).ToHashSet());
-            _deliveries.TryAdd(topic.Key, []);
-            _deliveries[topic.Key].Add(new Delivery(format, topic.ToLookup(b => b.Tag, b => b.Variable), readings));
+            string[] names = [.. topic.Select(binding => format.NameOf(binding.Tag)).Distinct()];
+            Dictionary<string, Outlet> outlets = format is InputFormat.SparkplugB sparkplug
+                ? Sparkplug.OutletsOf(topic.Key, sparkplug.MayAskForRebirth)
+                : DeliveryOf(topic.Key, format, TagAddress.IsPerTag(address), names).Outlets;
+            foreach (string name in names.Where(name => !outlets.ContainsKey(name)))
+            {
+                _outlets.Add(outlets[name] = new Outlet(name, topic.Key, Bad, log));
+            }
+
+            foreach ((string tag, int variable) in topic)
+            {
+                outlets[format.NameOf(tag)].Add(readings, variable);
+            }
         }
     }
 
     public void Route(MqttApplicationMessage message, long session)
     {
+        Sparkplug.Receive(message, session);
         if (!_deliveries.TryGetValue(message.Topic, out List<Delivery>? deliveries))
         {
             return;
@@ -43,25 +58,56 @@ internal sealed partial class ReadingRouter(TimeProvider time, ILogger log)
         foreach (Delivery delivery in deliveries)
         {
             found.Clear();
-            delivery.Format.Decode(payload, found);
+            delivery.Decode(payload, found);
             foreach ((string tag, Datum datum) in found)
             {
-                if (datum.Fault is not null && Bad.Count())
-                {
-                    LogBad(tag, message.Topic, datum.Fault, Bad.Total);
-                }
-
-                foreach (int variable in delivery.Variables[tag])
-                {
-                    delivery.Readings.TryWrite(new Reading(variable, datum.Value, datum.Date, arrival));
-                }
+                delivery.Outlets[tag].Send(datum, arrival);
             }
         }
     }
 
-    [LoggerMessage(5, LogLevel.Warning, "Bad reading of {Tag} on {Topic}: {Fault} ({Total} bad so far).")]
-    private partial void LogBad(string tag, string topic, string fault, long total);
+    public string FilterOf(string topic) =>
+        _deliveries.ContainsKey(topic) ? topic : SparkplugTopic.Parse(topic)?.Node.Filter ?? topic;
 
-    private sealed record Delivery(
-        IPayloadFormat Format, ILookup<string, int> Variables, ChannelWriter<Reading> Readings);
+    public bool HasHeard(string topic) => _deliveries.TryGetValue(topic, out List<Delivery>? deliveries)
+        ? deliveries[0].HasDecoded
+        : Sparkplug.HasHeard(topic);
+
+    public string? FaultOf(int variable) => _outlets.Find(outlet => outlet.Feeds(variable))?.Fault;
+
+    /// <summary>Units that read a topic alike share one decoding, so a gateway's one topic can feed them all.</summary>
+    private Delivery DeliveryOf(string topic, InputFormat format, bool isPerTag, string[] names)
+    {
+        // An input of one tag also takes a reading that has no name, which is not for the others.
+        var wanted = new Delivery((format as InputFormat.Json)?.Layout, isPerTag, names is [var only] ? only : null);
+        _deliveries.TryAdd(topic, []);
+        if (_deliveries[topic].Find(wanted.ReadsLike) is { } shared)
+        {
+            return shared;
+        }
+
+        _deliveries[topic].Add(wanted);
+        return wanted;
+    }
+
+    private sealed class Delivery(JsonLayout? layout, bool isPerTag, string? loneTag)
+    {
+        private readonly (string?, bool, string?) _manner = (layout?.Id, isPerTag, loneTag);
+        private IPayloadFormat? _format;
+
+        public Dictionary<string, Outlet> Outlets { get; } = [];
+
+        public bool HasDecoded => _format is not null;
+
+        public bool ReadsLike(Delivery other) => _manner == other._manner;
+
+        public void Decode(ReadOnlyMemory<byte> payload, List<(string Tag, Datum Datum)> found)
+        {
+            // Only once messages come is it known that every unit has asked for its tags.
+            _format ??= layout is not null ? new PathFormat(layout, Outlets.Keys.ToHashSet(), isPerTag)
+                : isPerTag ? new SingleTagFormat(Outlets.Keys.First())
+                : new TagObjectFormat(Outlets.Keys.ToHashSet());
+            _format.Decode(payload, found);
+        }
+    }
 }

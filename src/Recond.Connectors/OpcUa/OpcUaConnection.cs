@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
+using Recond.Connectors.Payloads;
 using Recond.Estimation.Results;
 using Recond.OpcUa;
 using Recond.OpcUa.Sessions;
@@ -26,7 +27,8 @@ public sealed class OpcUaConnection(
 
     public long BadReadings => _feed.Bad.Total;
 
-    public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
+    public void Subscribe(
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null) =>
         _feed.Add(address, tags, readings);
 
     /// <summary>Without a session the result is gone: nothing is kept for later.</summary>

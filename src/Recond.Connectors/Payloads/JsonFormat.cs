@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Globalization;
+using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
 using System.Text.RegularExpressions;
@@ -8,7 +10,11 @@ namespace Recond.Connectors.Payloads;
 /// <summary>What the JSON formats share: a payload that cannot be read makes every tag of its topic bad.</summary>
 internal abstract partial class JsonFormat(IReadOnlyCollection<string> tags, int mostBytes) : IPayloadFormat
 {
-    private static readonly JsonDocumentOptions Options = new() { MaxDepth = 16, AllowTrailingCommas = true };
+    public const int MostDepth = 32;
+
+    private static readonly JsonDocumentOptions Options = new() { MaxDepth = MostDepth, AllowTrailingCommas = true };
+
+    protected virtual bool TakesBareNumber => tags.Count == 1;
 
     public void Decode(ReadOnlyMemory<byte> payload, List<(string Tag, Datum Datum)> found)
     {
@@ -25,6 +31,11 @@ internal abstract partial class JsonFormat(IReadOnlyCollection<string> tags, int
 
     private string? TryDecode(ReadOnlyMemory<byte> payload, List<(string Tag, Datum Datum)> found)
     {
+        if (payload.Length <= mostBytes && payload.Span is [0x1F, 0x8B, ..] && !TryUnzip(ref payload))
+        {
+            return "the payload is broken gzip";
+        }
+
         if (payload.IsEmpty)
         {
             return "the payload is empty";
@@ -38,7 +49,7 @@ internal abstract partial class JsonFormat(IReadOnlyCollection<string> tags, int
         payload = payload.Span.StartsWith(Encoding.UTF8.Preamble) ? payload[Encoding.UTF8.Preamble.Length..] : payload;
 
         // The commonest payload needs no parser, and devices write forms that JSON forbids: +5, .5, 007.
-        if (tags.Count == 1
+        if (TakesBareNumber
             && double.TryParse(payload.Span, NumberStyles.Float, CultureInfo.InvariantCulture, out double number))
         {
             found.Add((tags.First(), Datum.Of(number, date: null)));
@@ -53,8 +64,57 @@ internal abstract partial class JsonFormat(IReadOnlyCollection<string> tags, int
         catch (Exception e) when (e is JsonException or InvalidOperationException)
         {
             // A string that is not valid Unicode is found out only when it is read.
-            return "the payload is neither a number nor JSON";
+            return IsTooDeep(payload.Span)
+                ? $"the payload is nested beyond the limit of {MostDepth} levels"
+                : "the payload is neither a number nor JSON";
         }
+    }
+
+    /// <summary>Stops just past the limit, however much a small payload would swell.</summary>
+    private bool TryUnzip(ref ReadOnlyMemory<byte> payload)
+    {
+        using var zipped = new GZipStream(new MemoryStream(payload.ToArray()), CompressionMode.Decompress);
+        using var plain = new MemoryStream();
+        Span<byte> block = stackalloc byte[4096];
+        try
+        {
+            while (plain.Length <= mostBytes && zipped.Read(block) is > 0 and var count)
+            {
+                plain.Write(block[..count]);
+            }
+        }
+        catch (InvalidDataException)
+        {
+            return false;
+        }
+
+        // A stream that is cut short ends without complaint, and 41.7 must not become 4. Its last word is its length.
+        bool isWhole = payload.Length > 4
+            && BinaryPrimitives.ReadUInt32LittleEndian(payload.Span[^4..]) == plain.Length;
+        payload = plain.GetBuffer().AsMemory(0, (int)plain.Length);
+        return isWhole || plain.Length > mostBytes;
+    }
+
+    private static bool IsTooDeep(ReadOnlySpan<byte> payload)
+    {
+        var reader = new Utf8JsonReader(payload, new() { MaxDepth = MostDepth + 1, AllowTrailingCommas = true });
+        try
+        {
+            while (reader.Read())
+            {
+                if (reader.CurrentDepth == MostDepth
+                    && reader.TokenType is JsonTokenType.StartArray or JsonTokenType.StartObject)
+                {
+                    return true;
+                }
+            }
+        }
+        catch (JsonException)
+        {
+            // It is malformed before it is too deep.
+        }
+
+        return false;
     }
 
     private static JsonDocument Parse(ReadOnlyMemory<byte> payload)

@@ -22,22 +22,23 @@ internal static class JsonReading
         }
 
         return stamp.Fault is { } fault ? Datum.Bad(fault)
-            : ToNumber(value) is { } number ? Datum.Of(number, stamp.Date)
-            : Datum.Bad(value.ValueKind switch
-            {
-                JsonValueKind.Undefined => "the object has no member 'value'",
-                JsonValueKind.Null => "the value is null",
-                _ => "the value is not a number",
-            });
+            : value.ValueKind == JsonValueKind.Undefined ? Datum.Bad("the object has no member 'value'")
+            : OfValue(value, stamp.Date);
     }
+
+    public static Datum OfValue(JsonElement value, DateTimeOffset? date) => ToNumber(value) is { } number
+        ? Datum.Of(number, date)
+        : Datum.Bad(value.ValueKind == JsonValueKind.Null ? "the value is null" : "the value is not a number");
 
     public static bool IsValue(string name) => name.Equals("value", StringComparison.OrdinalIgnoreCase);
 
     public static double? ToNumber(JsonElement element) => element.ValueKind switch
     {
         JsonValueKind.Number when element.TryGetDouble(out double number) => number,
-        JsonValueKind.String when double.TryParse(
-            element.GetString(), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) => number,
+        JsonValueKind.String => ToNumber(element.GetString()!),
         _ => null,
     };
+
+    public static double? ToNumber(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : null;
 }

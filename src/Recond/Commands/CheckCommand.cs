@@ -26,10 +26,14 @@ internal static class CheckCommand
             HelpName = "duration",
             Description = $"With --connect, the longest to listen for a tag on MQTT [default: {DefaultWait}]",
         };
+        var rebirth = new Option<bool>("--rebirth")
+        {
+            Description = "With --connect, do publish one thing: the Sparkplug rebirth requests that the site allows",
+        };
         var command =
             new Command("check", "Validate a model or site file, and say what its meters can and cannot tell.")
             {
-                file, json, connect, wait,
+                file, json, connect, wait, rebirth,
             };
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -57,7 +61,9 @@ internal static class CheckCommand
             }
 
             TextWriter report = parsed.GetValue(json) ? terminal.Error : terminal.Out;
-            return parsed.GetValue(connect) ? await ConnectAsync(site!, longest, report, cancellation) : ExitCode.Done;
+            return parsed.GetValue(connect)
+                ? await ConnectAsync(site!, longest, parsed.GetValue(rebirth), report, cancellation)
+                : ExitCode.Done;
         });
         return command;
     }
@@ -77,12 +83,13 @@ internal static class CheckCommand
         return (null, [model!]);
     }
 
-    private static async Task<int> ConnectAsync(Site site, TimeSpan longest, TextWriter output, CancellationToken stop)
+    private static async Task<int> ConnectAsync(
+        Site site, TimeSpan longest, bool rebirth, TextWriter output, CancellationToken stop)
     {
         TimeProvider time = TimeProvider.System;
         Finding[] findings = await Task.WhenAll(
         [
-            .. site.Brokers.Keys.Select(name => new BrokerTrial(site, name, time).RunAsync(longest, stop)),
+            .. site.Brokers.Keys.Select(name => new BrokerTrial(site, name, time, rebirth).RunAsync(longest, stop)),
             .. site.Servers.Keys.Select(name => ServerTrial.RunAsync(site, name, time, stop)),
         ]);
         output.WriteLine();

@@ -37,7 +37,7 @@ internal sealed partial class Sampler
         foreach (Input input in unit.Inputs)
         {
             IReadingSource source = sources(input.Connection);
-            source.Subscribe(input.Address, input.Tags, _readings.Writer);
+            source.Subscribe(input.Address, input.Tags, _readings.Writer, input.Format);
             foreach (TagBinding tag in input.Tags)
             {
                 _tags[tag.Variable] = new TagState(input, source.Link, time);

@@ -1,6 +1,7 @@
 using System.Threading.Channels;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.Payloads;
 using Recond.Daemon;
 using Recond.Estimation.Cycles;
 using Recond.Models.Files;
@@ -21,16 +22,25 @@ internal sealed class BrokerTrial
     private readonly SiteTag[] _tags;
     private readonly TagState[] _states;
     private readonly Sample[] _best;
+    private readonly bool _asksForRebirth;
 
-    public BrokerTrial(Site site, string name, TimeProvider time)
+    /// <param name="asksForRebirth">Whether to ask the Sparkplug nodes that the site allows the daemon to ask.</param>
+    public BrokerTrial(Site site, string name, TimeProvider time, bool asksForRebirth = false)
     {
+        _asksForRebirth = asksForRebirth;
         (_name, _settings, _time, _tags) = (name, site.Brokers[name], time, SiteTag.AllFrom(site, name));
         _probe = new MqttProbe(_settings, time);
         _states = [.. _tags.Select(tag => new TagState(tag.Input, _probe.Link, time))];
         _best = [.. _tags.Select(_ => Sample.Silent)];
-        foreach (var input in _tags.Index().GroupBy(tag => tag.Item.Input.Address))
+        foreach (var input in _tags.Index().GroupBy(tag => tag.Item.Input))
         {
-            _probe.Subscribe(input.Key, [.. input.Select(t => new TagBinding(t.Item.Tag, t.Index))], _readings.Writer);
+            _probe.Subscribe(
+                input.Key.Address,
+                [.. input.Select(tag => new TagBinding(tag.Item.Tag, tag.Index))],
+                _readings.Writer,
+                input.Key.Format is InputFormat.SparkplugB sparkplug && !asksForRebirth
+                    ? sparkplug with { MayAskForRebirth = false }
+                    : input.Key.Format);
         }
     }
 
@@ -68,7 +78,7 @@ internal sealed class BrokerTrial
         bool IsAwaited(int k) => !_best[k].HasValue && !IsRefused(k) && !IsOverdue(k, waited);
     }
 
-    private bool IsRefused(int k) => _probe.RefusedTopics.Contains(_tags[k].Address);
+    private bool IsRefused(int k) => _probe.IsRefused(_tags[k].Address);
 
     private bool IsOverdue(int k, TimeSpan waited) => _tags[k].Input is { ByException: false } input
         && waited >= input.StaleAfter;
@@ -88,22 +98,35 @@ internal sealed class BrokerTrial
         string span = Durations.Format(TimeSpan.FromSeconds(Math.Round(waited.TotalSeconds, 1)));
         (bool IsFailure, string Text)[] remarks = [.. Enumerable.Range(0, _tags.Length)
             .Where(k => !_best[k].HasValue)
-            .Select(k => (k, Verdict: _best[k].State switch
-            {
-                _ when IsRefused(k) => (true, "the broker refused the topic; check its access list"),
-                SampleState.Bad => (true, "its reading is bad, or not a number"),
-                SampleState.Stale when IsOverdue(k, waited) =>
-                    (true, "its reading is stale; check the sender, its clock and 'stale-after'"),
-                _ when IsOverdue(k, waited) => (true, $"nothing came in {span}; check the topic and the sender"),
-                _ => (false, $"not judged: nothing new came in {span}, which it is allowed; --wait listens longer"),
-            }))
-            .Select(tag => (tag.Verdict.Item1, $"{_tags[tag.k]}: {tag.Verdict.Item2}"))];
+            .Select(k => (k, Verdict: Judge(k, IsOverdue(k, waited), span)))
+            .Select(tag => (tag.Verdict.IsFailure, $"{_tags[tag.k]}: {tag.Verdict.Text}"))];
         return new Finding(
             _name,
             Address,
             remarks.Any(remark => remark.IsFailure),
             _tags.Length == 0 ? "connected" : $"{_tags.Length - remarks.Length} of {_tags.Length} tag(s) heard",
             [.. remarks.Select(remark => remark.Text)]);
+    }
+
+    private (bool IsFailure, string Text) Judge(int k, bool isOverdue, string span)
+    {
+        bool wasHeard = _probe.HasHeard(_tags[k].Address);
+        var sparkplug = _tags[k].Input.Format as InputFormat.SparkplugB;
+        return _best[k].State switch
+        {
+            _ when IsRefused(k) => (true, "the broker refused the topic; check its access list"),
+            SampleState.Bad => (true, $"its reading is bad: {_probe.FaultOf(k) ?? "it is not a number"}"),
+            SampleState.Stale when isOverdue =>
+                (true, "its reading is stale; check the sender, its clock and 'stale-after'"),
+            _ when sparkplug is { MayAskForRebirth: true } && _asksForRebirth =>
+                (true, $"no birth came in {span} of asking; check the topic, the node and the broker's access list"),
+            _ when sparkplug is not null => (false, $"not judged: the node is {(wasHeard ? "sending" : "silent")}, "
+                + $"and no birth came in {span}; --rebirth asks for one if the input has 'rebirth: true'"),
+            SampleState.Silent when wasHeard => (isOverdue, $"{(isOverdue ? "" : "not judged: ")}messages came in "
+                + $"{span}, but none with this tag; check the tag, 'name' and 'format'"),
+            _ when isOverdue => (true, $"nothing came in {span}; check the topic and the sender"),
+            _ => (false, $"not judged: nothing new came in {span}, which it is allowed; --wait listens longer"),
+        };
     }
 
     /// <summary>An embedded broker is there only while the daemon runs. Until then, its port must be free.</summary>

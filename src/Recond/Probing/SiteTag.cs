@@ -17,5 +17,7 @@ internal sealed record SiteTag(string Name, string Tag, Input Input)
            select new SiteTag($"{unit.Model.Name}/{unit.Model.Variables[tag.Variable].Name}", tag.Tag, input),
     ];
 
-    public override string ToString() => $"{Name} ({Address})";
+    public override string ToString() => Input.Format is { } format
+        ? $"{Name} ({format.NameOf(Tag)} on {Address})"
+        : $"{Name} ({Address})";
 }

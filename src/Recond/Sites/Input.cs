@@ -1,4 +1,5 @@
 using Recond.Connectors;
+using Recond.Connectors.Payloads;
 
 namespace Recond.Sites;
 
@@ -9,6 +10,9 @@ namespace Recond.Sites;
 internal sealed record Input(
     string Connection, string Address, IReadOnlyList<TagBinding> Tags, TimeSpan StaleAfter, bool ByException = false)
 {
+    /// <summary>Of a broker's messages; null for the plain one.</summary>
+    public InputFormat? Format { get; init; }
+
     public static TimeSpan DefaultStaleAfter(TimeSpan cycle) =>
         TimeSpan.FromSeconds(Math.Max(2, 5 * cycle.TotalSeconds));
 }

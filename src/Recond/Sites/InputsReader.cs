@@ -1,6 +1,7 @@
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
 using Recond.Connectors.OpcUa;
+using Recond.Connectors.Payloads;
 using Recond.Models;
 using Recond.Models.Files;
 
@@ -13,7 +14,7 @@ internal sealed class InputsReader(SiteText text, IReadOnlyDictionary<string, Pr
     private const int MostListed = 10;
 
     private static readonly TimeSpan LongestStaleAfter = TimeSpan.FromDays(30);
-    private static readonly string[] BrokerKeys = ["topic", "stale-after", "by-exception"];
+    private static readonly string[] BrokerKeys = ["topic", "stale-after", "by-exception", .. FormatReader.Keys];
 
     private readonly Dictionary<int, long> _lineOfClaim = [];
 
@@ -81,8 +82,12 @@ internal sealed class InputsReader(SiteText text, IReadOnlyDictionary<string, Pr
         string? topic = input["node"] is null ? ReadTopic(input.Require("topic", "\"plant/{tag}\""), tags) : null;
         TimeSpan staleAfter =
             input["stale-after"]?.Duration(cycle, LongestStaleAfter) ?? Input.DefaultStaleAfter(cycle);
-        bool byException = input["by-exception"]?.Flag() ?? false;
-        return connection is null || topic is null ? null : new Input(connection, topic, tags, staleAfter, byException);
+        InputFormat? format = FormatReader.Read(input, text, topic, tags);
+        bool byException =
+            input["by-exception"]?.Flag() ?? (format is InputFormat.SparkplugB && input["stale-after"] is null);
+        return connection is null || topic is null
+            ? null
+            : new Input(connection, topic, tags, staleAfter, byException) { Format = format };
     }
 
     private string? ReadNode(Section input, TagBinding[] tags)
@@ -90,6 +95,11 @@ internal sealed class InputsReader(SiteText text, IReadOnlyDictionary<string, Pr
         input["topic"]?.Reject("an OPC UA server has nodes, not topics; write 'node', or name a broker in 'from'");
         (input["stale-after"] ?? input["by-exception"])?.Reject(
             "an OPC UA value stands for as long as its subscription is healthy; remove the key");
+        foreach (string key in FormatReader.Keys)
+        {
+            input[key]?.Reject("this is for messages from a broker; remove the key");
+        }
+
         Setting? setting = input["topic"] is null ? input.Require("node", "\"ns=2;s={tag}\"") : null;
         if (text.Read(setting) is not { } node)
         {

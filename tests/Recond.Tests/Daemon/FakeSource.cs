@@ -1,5 +1,6 @@
 using System.Threading.Channels;
 using Recond.Connectors;
+using Recond.Connectors.Payloads;
 
 namespace Recond.Tests.Daemon;
 
@@ -12,7 +13,8 @@ internal sealed class FakeSource(TimeProvider time) : IReadingSource
 
     public long BadReadings => 0;
 
-    public void Subscribe(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings) =>
+    public void Subscribe(
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null) =>
         _readings = readings;
 
     public Task RunAsync(CancellationToken stopping) => Task.Delay(Timeout.Infinite, stopping);

@@ -1,0 +1,44 @@
+using System.Threading.Channels;
+using Microsoft.Extensions.Logging;
+using Recond.Connectors.Payloads;
+
+namespace Recond.Connectors.Mqtt;
+
+/// <summary>One tag on one topic, and the variables of all units that are fed from it.</summary>
+internal sealed partial class Outlet(string tag, string topic, Tally bad, ILogger log)
+{
+    private readonly List<(ChannelWriter<Reading> Readings, int Variable)> _readers = [];
+    private readonly ILogger _log = log;
+
+    /// <summary>Why its last reading was bad.</summary>
+    public string? Fault { get; private set; }
+
+    public void Add(ChannelWriter<Reading> readings, int variable) => _readers.Add((readings, variable));
+
+    public bool Feeds(int variable) => _readers.Exists(reader => reader.Variable == variable);
+
+    public void Send(Datum datum, Arrival arrival)
+    {
+        if (datum.Fault is not null && bad.Count())
+        {
+            LogBad(tag, topic, datum.Fault, bad.Total);
+        }
+
+        Write(datum, arrival);
+    }
+
+    /// <summary>Makes the tag bad in the ordinary course of things, which is neither counted nor logged.</summary>
+    public void Withdraw(string cause, Arrival arrival) => Write(Datum.Bad(cause), arrival);
+
+    private void Write(Datum datum, Arrival arrival)
+    {
+        Fault = datum.Fault;
+        foreach ((ChannelWriter<Reading> readings, int variable) in _readers)
+        {
+            readings.TryWrite(new Reading(variable, datum.Value, datum.Date, arrival));
+        }
+    }
+
+    [LoggerMessage(5, LogLevel.Warning, "Bad reading of {Tag} on {Topic}: {Fault} ({Total} bad so far).")]
+    private partial void LogBad(string tag, string topic, string fault, long total);
+}

@@ -1,0 +1,60 @@
+using System.Text.Json;
+
+namespace Recond.Connectors.Payloads.Paths;
+
+/// <summary>Where a message or a record has its time and its quality.</summary>
+public sealed record Marks
+{
+    /// <summary>The year of the zero of OPC UA's clock, which servers send for "no time".</summary>
+    private const int NoYear = 1601;
+
+    /// <summary>The first that is there counts.</summary>
+    public (JsonPath Path, TimeUnit Unit)[] Times { get; init; } = [];
+
+    /// <summary>All must be good.</summary>
+    public (JsonPath Path, Func<JsonElement, bool> IsGood)[] Qualities { get; init; } = [];
+
+    /// <param name="outer">The stamp of what is around it. Its time gives way; its fault does not.</param>
+    internal Stamp Read(JsonElement owner, Stamp outer = default) =>
+        (outer.Fault ?? Objection(owner)) is { } fault ? new Stamp(null, fault) : Date(owner, outer);
+
+    private string? Objection(JsonElement owner)
+    {
+        foreach ((JsonPath path, Func<JsonElement, bool> isGood) in Qualities)
+        {
+            JsonElement quality = path.Find(owner);
+            bool isMissing = quality.ValueKind == JsonValueKind.Undefined;
+            if (isMissing ? !path.IsOptional : !isGood(quality))
+            {
+                return isMissing ? $"it has no quality at '{path}'" : $"its '{path}' is not good";
+            }
+        }
+
+        return null;
+    }
+
+    private Stamp Date(JsonElement owner, Stamp outer)
+    {
+        foreach ((JsonPath path, TimeUnit unit) in Times)
+        {
+            JsonElement time = path.Find(owner);
+            if (time.ValueKind is JsonValueKind.Undefined or JsonValueKind.Null)
+            {
+                if (!path.IsOptional)
+                {
+                    return new Stamp(null, $"it has no time at '{path}'");
+                }
+            }
+            else if (JsonTime.Read(time, unit) is not { } date)
+            {
+                return new Stamp(null, $"its time at '{path}' is unreadable");
+            }
+            else if (date.Year > NoYear)
+            {
+                return new Stamp(date, null);
+            }
+        }
+
+        return outer;
+    }
+}

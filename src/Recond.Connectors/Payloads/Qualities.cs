@@ -1,0 +1,56 @@
+using System.Globalization;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace Recond.Connectors.Payloads;
+
+/// <summary>The ways in which senders say "good". Whatever a test does not know is not good.</summary>
+public static partial class Qualities
+{
+    internal const int ClassicOpcGood = 192;
+
+    private const uint LeastUncertainStatus = 0x4000_0000;
+
+    /// <summary>0 is good in OPC UA and bad in classic OPC, so it cannot count as good.</summary>
+    public static Func<JsonElement, bool> Common { get; } = OneOf("true", "good", "ok", $"{ClassicOpcGood}");
+
+    public static Func<JsonElement, bool> NoError { get; } = OneOf("null", "false", "0", "");
+
+    /// <summary>One of these numbers or words, in quotes or not, in any letter case.</summary>
+    public static Func<JsonElement, bool> OneOf(params IEnumerable<string> good)
+    {
+        var words = good.ToHashSet(StringComparer.OrdinalIgnoreCase);
+        double[] codes = [.. words.Select(JsonReading.ToNumber).OfType<double>()];
+        return quality => quality.ValueKind switch
+        {
+            JsonValueKind.Number => quality.TryGetDouble(out double code) && codes.Contains(code),
+            JsonValueKind.String => words.Contains(quality.GetString()!),
+            JsonValueKind.True => words.Contains("true"),
+            JsonValueKind.False => words.Contains("false"),
+            JsonValueKind.Null => words.Contains("null"),
+            _ => false,
+        };
+    }
+
+    /// <summary>An OPC UA status: a code, a symbol, text with the code in hexadecimal, or an object of these.</summary>
+    public static bool IsGoodStatus(JsonElement status) => status.ValueKind switch
+    {
+        // Part 6, 5.4.2.12: Good is written as null, or as an object without members.
+        JsonValueKind.Null => true,
+        JsonValueKind.Number => status.TryGetUInt32(out uint code) && code < LeastUncertainStatus,
+        JsonValueKind.String => IsGoodStatus(status.GetString()!),
+        JsonValueKind.Object => status.EnumerateObject().All(member =>
+            member.Name.ToUpperInvariant() is "CODE" or "SYMBOL" && IsGoodStatus(member.Value)),
+        _ => false,
+    };
+
+    private static bool IsGoodStatus(string text) =>
+        HexCode().Match(text) is { Success: true } hex
+            ? uint.Parse(hex.Groups[1].ValueSpan, NumberStyles.HexNumber, CultureInfo.InvariantCulture)
+                < LeastUncertainStatus
+        : uint.TryParse(text, CultureInfo.InvariantCulture, out uint code) ? code < LeastUncertainStatus
+        : text.StartsWith("Good", StringComparison.OrdinalIgnoreCase);
+
+    [GeneratedRegex(@"\b0x([0-9A-Fa-f]{1,8})\)?$")]
+    private static partial Regex HexCode();
+}

@@ -1,0 +1,102 @@
+using System.Buffers;
+using Google.Protobuf;
+using Recond.Connectors.Payloads;
+using Recond.Connectors.Sparkplug.Wire;
+
+namespace Recond.Connectors.Sparkplug;
+
+/// <summary>From bytes to metrics, and from a metric to a number.</summary>
+internal static class Metrics
+{
+    public const int MostBytes = TagObjectFormat.MostBytes;
+
+    private const int MostDepth = JsonFormat.MostDepth;
+
+    /// <summary>Null if it is unreadable or beyond a limit.</summary>
+    public static Payload? Parse(ReadOnlySequence<byte> bytes, out string fault)
+    {
+        if (bytes.Length > MostBytes)
+        {
+            fault = $"a message is over the limit of {MostBytes} bytes";
+            return null;
+        }
+
+        try
+        {
+            fault = "";
+            using var input =
+                CodedInputStream.CreateWithLimits(new MemoryStream(bytes.ToArray()), MostBytes + 1, MostDepth);
+            return Payload.Parser.WithDiscardUnknownFields(true).ParseFrom(input);
+        }
+        catch (InvalidProtocolBufferException)
+        {
+            fault = $"a message is not Sparkplug B, or is nested beyond the limit of {MostDepth} levels";
+            return null;
+        }
+    }
+
+    /// <summary>The number that ties a node's death to its birth.</summary>
+    public static ulong? BdSeq(Payload payload) =>
+        payload.Metrics.FirstOrDefault(metric => metric is { Name: "bdSeq", IsNull: false }) is { } bdSeq
+            ? BitsOf(bdSeq)
+            : null;
+
+    /// <summary>
+    /// The reading is undated on purpose. The sequence vouches for the present, whereas the time of a steady value may
+    /// be days old.
+    /// </summary>
+    /// <param name="declared">The type in the birth, since data need not repeat it.</param>
+    public static Datum Read(Metric metric, DataType declared)
+    {
+        var stated = (DataType)metric.Datatype;
+        DataType type = declared == DataType.Unknown ? stated : declared;
+        return Objection(metric) is { } fault ? Datum.Bad(fault)
+            : stated != DataType.Unknown && stated != type ? Datum.Bad("its type is not that of its birth")
+            : ToNumber(metric, type) is { } number ? Datum.Of(number, date: null)
+            : Datum.Bad("the value is not a number of a known type");
+    }
+
+    /// <summary>Why neither the metric nor any member of it can be used. No quality at all is good quality.</summary>
+    public static string? Objection(Metric metric)
+    {
+        for (int i = 0; metric.Properties is { } properties && i < properties.Keys.Count; i++)
+        {
+            if (properties.Keys[i].Equals("Quality", StringComparison.OrdinalIgnoreCase)
+                && !IsGood(properties.Values.ElementAtOrDefault(i)))
+            {
+                return "its quality is not good";
+            }
+        }
+
+        return metric.IsNull ? "the value is null" : null;
+    }
+
+    private static bool IsGood(PropertyValue? quality) =>
+        quality is { IsNull: false, IntValue: Qualities.ClassicOpcGood }
+            or { IsNull: false, LongValue: Qualities.ClassicOpcGood };
+
+    private static double? ToNumber(Metric metric, DataType type) => type switch
+    {
+        DataType.Float or DataType.Double or DataType.Unknown when metric.HasFloatValue => metric.FloatValue,
+        DataType.Float or DataType.Double or DataType.Unknown when metric.HasDoubleValue => metric.DoubleValue,
+        DataType.String or DataType.Text => JsonReading.ToNumber(metric.StringValue),
+        _ => BitsOf(metric) is { } bits ? ToInteger(bits, type, isWide: metric.HasLongValue) : null,
+    };
+
+    // Signed integers ride in unsigned fields. Some senders extend the sign and some do not, so cut to width first.
+    private static double? ToInteger(ulong bits, DataType type, bool isWide) => type switch
+    {
+        DataType.Int8 => (sbyte)bits,
+        DataType.Int16 => (short)bits,
+        DataType.Int32 => (int)bits,
+        DataType.Int64 when isWide || bits <= int.MaxValue => (long)bits,
+        DataType.UInt8 => (byte)bits,
+        DataType.UInt16 => (ushort)bits,
+        DataType.UInt32 => (uint)bits,
+        DataType.UInt64 => bits,
+        _ => null,
+    };
+
+    private static ulong? BitsOf(Metric metric) =>
+        metric.HasLongValue ? metric.LongValue : metric.HasIntValue ? metric.IntValue : null;
+}
