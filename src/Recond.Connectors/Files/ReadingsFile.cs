@@ -1,121 +1,95 @@
-using System.Globalization;
-using nietras.SeparatedValues;
-using Recond.Estimation;
+using System.Text;
+using Recond.Connectors.Files.Sheets;
 using Recond.Estimation.Cycles;
 using Recond.Models;
 using Recond.Models.Files;
 
 namespace Recond.Connectors.Files;
 
-/// <summary>Streams a CSV file of readings: a header of tags, an optional time column, and one row a cycle.</summary>
-public sealed class ReadingsFile(string path, UnitModel model, Action<Problem> warn)
+/// <summary>
+/// A historian's or a spreadsheet's export, as cycles. It is read twice, in flat memory: opening it finds its layout
+/// and settles its notation, and <see cref="Read"/> streams it.
+/// </summary>
+public sealed class ReadingsFile : IDisposable
 {
-    private static readonly string[] TimeHeaders = ["time", "timestamp", "datetime", "date"];
-    private static readonly string[] BadWords = ["", "nan", "null", "bad", "n/a", "#n/a"];
+    /// <summary>The first pass's share of the progress. The second also waits for what is made of the cycles.</summary>
+    private const double SurveyShare = 0.2;
 
-    private readonly HashSet<int> _warnedColumns = [];
+    private readonly FileStream? _copy;
+    private readonly UnitModel _model;
+    private readonly ReadingsOptions _options;
+    private readonly Remarks _remarks;
+    private readonly Action<double> _progress;
+    private readonly Layout _layout;
+    private readonly Survey _survey;
 
-    /// <summary>
-    /// Each row in a snapshot of its own. Rows without a time are one cycle apart, from the Unix epoch.
-    /// </summary>
-    /// <exception cref="BadInputException">The file cannot be read, or a row is malformed.</exception>
-    public IEnumerable<Snapshot> Read()
+    /// <param name="progress">Hears what share of the work is done.</param>
+    /// <exception cref="BadInputException">The file cannot be read, or leaves something open that an option
+    /// settles.</exception>
+    public ReadingsFile(
+        string path, UnitModel model, ReadingsOptions options, Action<Problem> warn, Action<double>? progress = null)
     {
-        using StreamReader text = TextFile.Open(path);
-        using SepReader reader = Sep.Reader(options => options with
+        (_model, _options, _remarks, _progress) = (model, options, new Remarks(path, warn), progress ?? (_ => { }));
+        _copy = CopyIfPipe(path);
+        try
         {
-            HasHeader = false,
-            DisableColCountCheck = true,
-            Unescape = true,
-            Trim = SepTrim.All,
-        }).From(text);
-        string[] header = reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
-        (int Variable, int Column)[] columns = MatchColumns(header);
-        int timeColumn = Array.FindIndex(header, name => TimeHeaders.Contains(name, StringComparer.OrdinalIgnoreCase));
-        timeColumn = columns.Any(match => match.Column == timeColumn) ? -1 : timeColumn;
-
-        long rows = 0;
-        while (reader.MoveNext())
+            var tags = new TagIndex(model);
+            _layout = new LayoutFinder(path, model, tags, options).Find(
+                Sniffer.Candidates(_copy?.Name ?? path, path, options));
+            _survey =
+                new Survey(path, model, _layout, tags, options, _remarks, share => _progress(SurveyShare * share));
+        }
+        catch
         {
-            if (!reader.Current.Span.IsWhiteSpace())
-            {
-                yield return ReadRow(reader.Current, header, columns, timeColumn, ++rows);
-            }
+            Dispose();
+            throw;
         }
 
-        if (rows == 0)
+        if (Math.Min(_survey.Pace.Back, _survey.Pace.Forward) > 0 && options.TimeZone is null)
         {
-            throw new BadInputException(new Place(path), "there is no row of readings under the header");
+            _remarks.Add("", 0, "the rows are out of order, and are taken by their times");
         }
     }
 
-    private (int Variable, int Column)[] MatchColumns(string[] header)
+    /// <summary>The time between the cycles that <see cref="Read"/> gives.</summary>
+    public TimeSpan Cycle => NewGrid(keepsRows: false).Cycle;
+
+    /// <summary>An encoding by its name or code page; null if there is none such.</summary>
+    public static Encoding? EncodingNamed(string name) => Sniffer.EncodingNamed(name);
+
+    /// <summary>The cycles, the oldest first. Rows without a time are one cycle apart, from the Unix epoch.</summary>
+    /// <param name="keepsRows">Whether each row of a wide file is to be a cycle, however irregular their times.</param>
+    public IEnumerable<Snapshot> Read(bool keepsRows = false)
     {
-        ILookup<string, int> byName = header.Index().ToLookup(column => column.Item, column => column.Index);
-        List<(int, int)> matches = [];
-        List<string> absent = [];
-        foreach ((int j, Variable variable) in model.Variables.Index().Where(entry => entry.Item.IsMeasured))
+        Grid grid = NewGrid(keepsRows);
+        IEnumerable<Entry> entries = new EntryReader(_model, _layout, _survey, _options, _remarks)
+            .Read(grid.IsSparse, grid.Cycle, share => _progress(SurveyShare + ((1 - SurveyShare) * share)));
+        foreach (Snapshot snapshot in grid.Cycles(_survey.Pace.IsSorted ? entries : EntrySorter.Sort(entries)))
         {
-            switch (byName[variable.Tag].ToArray())
-            {
-                case []:
-                    absent.Add(variable.Tag);
-                    break;
-                case [var column]:
-                    matches.Add((j, column));
-                    break;
-                default:
-                    throw new BadInputException(
-                        new Place(path, 1), $"the header has '{variable.Tag}' more than once; keep one column");
-            }
+            yield return snapshot;
         }
 
-        if (matches.Count == 0)
-        {
-            throw new BadInputException(
-                new Place(path, 1), $"the header names none of the model's tags ({Prose.List(absent)})");
-        }
-
-        absent.ForEach(
-            tag => warn(new Problem(new Place(path, 1), $"no column for the tag '{tag}', so it is unmeasured")));
-        return [.. matches];
+        _remarks.Finish();
     }
 
-    private Snapshot ReadRow(
-        SepReader.Row row, string[] header, (int Variable, int Column)[] columns, int timeColumn, long number)
+    public void Dispose()
     {
-        var place = new Place(path, row.LineNumberFrom);
-        if (row.ColCount != header.Length)
-        {
-            throw new BadInputException(
-                place, $"this row has {row.ColCount} cells and the header has {header.Length}; mend or remove it");
-        }
-
-        var snapshot = new Snapshot(model.Variables.Count) { Time = DateTimeOffset.UnixEpoch + (number * model.Cycle) };
-        if (timeColumn >= 0)
-        {
-            ReadOnlySpan<char> cell = row[timeColumn].Span;
-            snapshot.Time = cell is [_, _, _, _, '-', ..]
-                && DateTimeOffset.TryParse(
-                    cell, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
-                ? time
-                : throw new BadInputException(place, $"'{cell}' is not a time; write it like 2026-01-31T12:00:00Z");
-        }
-
-        foreach ((int variable, int column) in columns)
-        {
-            ReadOnlySpan<char> cell = row[column].Span;
-            bool isNumber = double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                && double.IsFinite(value);
-            snapshot.Samples[variable] = isNumber ? Sample.Fresh(value) : Sample.Bad;
-            if (!isNumber && !BadWords.Contains(cell.ToString(), StringComparer.OrdinalIgnoreCase)
-                && _warnedColumns.Add(column))
-            {
-                warn(new Problem(
-                    place with { Key = header[column] }, $"'{cell}' is not a number, so the reading counts as bad"));
-            }
-        }
-
-        return snapshot;
+        _remarks.Finish();
+        _copy?.Dispose();
     }
+
+    private static FileStream? CopyIfPipe(string path)
+    {
+        using Stream source = path == "-" ? Console.OpenStandardInput() : TextFile.OpenBytes(path);
+        FileStream? copy = source.CanSeek ? null : Scratch.Create();
+        if (copy is not null)
+        {
+            source.CopyTo(copy);
+            copy.Flush();
+        }
+
+        return copy;
+    }
+
+    private Grid NewGrid(bool keepsRows) => new(_model, _layout, _survey.Pace, _options, keepsRows);
 }

@@ -13,6 +13,7 @@ internal sealed class Horizon
     private readonly (double Low, double High)[] _ranges;
     private readonly int[] _counts;
     private readonly bool[] _isDerived;
+    private readonly Conversion?[] _conversions;
 
     public Horizon(UnitModel model, int depth)
     {
@@ -22,6 +23,8 @@ internal sealed class Horizon
         _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured)];
         _ranges =
             [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
+        _conversions =
+            [.. model.Variables.Select(v => ReferenceEquals(v.Conversion, Conversion.None) ? null : v.Conversion)];
         (_counts, _isDerived) = (new int[Latest.Length], new bool[Latest.Length]);
         foreach (Inventory inventory in model.Nodes.Select(node => node.Inventory).OfType<Inventory>())
         {
@@ -34,7 +37,7 @@ internal sealed class Horizon
     /// <summary>The time of each row of samples.</summary>
     public DateTimeOffset[] Times { get; }
 
-    /// <summary>The last snapshot, with readings outside their instrument's range turned bad.</summary>
+    /// <summary>The last snapshot, in engineering units, with sentinels and readings out of range turned bad.</summary>
     public Sample[] Latest { get; }
 
     /// <summary>The variables that have a meter.</summary>
@@ -52,6 +55,9 @@ internal sealed class Horizon
         foreach (int j in _meters)
         {
             Sample sample = _isDerived[j] ? Sample.Silent : snapshot.Samples[j];
+            sample = _conversions[j] is { } conversion
+                ? sample with { Value = conversion.ToReading(sample.Value) }
+                : sample;
             if (sample.HasValue && !(sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High))
             {
                 sample = Sample.Bad;

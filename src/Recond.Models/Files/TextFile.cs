@@ -10,13 +10,16 @@ public static class TextFile
 
     /// <summary>Opens UTF-8 text, or UTF-16 and UTF-32 text that has a byte-order mark.</summary>
     /// <exception cref="BadInputException">The file cannot be opened.</exception>
-    public static StreamReader Open(string path)
+    public static StreamReader Open(string path) =>
+        new(OpenBytes(path), Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+
+    /// <exception cref="BadInputException">The file cannot be opened.</exception>
+    public static Stream OpenBytes(string path)
     {
         try
         {
             // A historian or a spreadsheet may still have the file open.
-            var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return new StreamReader(stream, Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -10,7 +10,11 @@ internal sealed class DefinitionReader(Scope scope, ExpressionCompiler compiler)
     private static readonly string[] KpiKeys = ["formula", "unit", "description"];
 
     /// <summary>An output of a dynamic model is a KPI that may have a meter.</summary>
-    private static readonly string[] OutputKeys = [.. KpiKeys, "sigma", "accuracy", "nominal", "range", "delay", "tag"];
+    private static readonly string[] OutputKeys =
+    [
+        .. KpiKeys, "sigma", "accuracy", "nominal", "delay",
+        .. VariableReader.TagKeys,
+    ];
 
     /// <summary>Defines and checks them all, and returns the outputs and KPIs.</summary>
     public List<(Variable Variable, Formula Formula)> Read(Section model)

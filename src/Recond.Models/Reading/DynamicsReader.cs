@@ -34,7 +34,8 @@ internal sealed class DynamicsReader(Section model)
 
         foreach (Setting entry in model["inputs"]?.Entries() ?? [])
         {
-            Section keys = entry.Section("unit", "nominal", "sigma", "range", "delay", "tag", "description");
+            Section keys =
+                entry.Section(["unit", "nominal", "sigma", "delay", "description", .. VariableReader.TagKeys]);
             keys.Require("nominal", "12");
             _inputs++;
             yield return (VariableReader.Read(entry, keys, isInput: true), entry);

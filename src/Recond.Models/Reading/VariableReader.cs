@@ -14,8 +14,11 @@ internal static class VariableReader
 
     private static readonly TimeSpan LongestDelay = TimeSpan.FromDays(7);
 
+    /// <summary>Those that say where a reading is and how to take it.</summary>
+    public static IReadOnlyList<string> TagKeys { get; } = ["tag", "range", "scale", "offset", "sentinels"];
+
     public static IReadOnlyList<string> Keys { get; } =
-        ["sigma", "accuracy", "unit", "nominal", "min", "max", "range", "tag", "description"];
+        ["sigma", "accuracy", "unit", "nominal", "min", "max", "description", .. TagKeys];
 
     /// <param name="keys">Those of a variable, and any that its section adds.</param>
     public static Variable Read(Setting entry, Section keys, bool isInput = false)
@@ -37,6 +40,7 @@ internal static class VariableReader
             Min = ReadBound(keys["min"], "-.inf") ?? double.NegativeInfinity,
             Max = ReadBound(keys["max"], ".inf") ?? double.PositiveInfinity,
             Range = ReadRange(keys["range"]),
+            Conversion = ReadConversion(keys),
             IsInput = isInput,
             Delay = keys["delay"]?.Duration(TimeSpan.Zero, LongestDelay) ?? TimeSpan.Zero,
             Place = entry.Place,
@@ -59,6 +63,20 @@ internal static class VariableReader
         }
 
         return variable;
+    }
+
+    private static Conversion ReadConversion(Section keys)
+    {
+        (double? scale, double? offset) = (keys["scale"]?.Number(), keys["offset"]?.Number());
+        double[] sentinels = [.. keys["sentinels"]?.Items().Select(item => item.Number()).OfType<double>() ?? []];
+        if (scale == 0)
+        {
+            keys["scale"]!.Reject("a scale of 0 would make every reading the same; correct or remove it");
+        }
+
+        return (scale, offset, sentinels) is (null, null, [])
+            ? Conversion.None
+            : new(scale ?? 1, offset ?? 0, sentinels);
     }
 
     /// <param name="none">How YAML spells the infinity on this side, as generated files do for no bound.</param>

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Recond.Connectors.Files;
 using Recond.Estimation;
-using Recond.Estimation.Cycles;
 using Recond.Estimation.Methods;
 using Recond.Models;
 using Recond.Models.Files;
@@ -14,13 +13,14 @@ internal sealed class ReadingsArguments
     private readonly Argument<string> _model = new("MODEL") { Description = "The model file" };
     private readonly Argument<string> _readings = new("CSV")
     {
-        Description = "A header of tags, an optional time column, and the readings",
+        Description = "A CSV or xlsx file of readings, with a column or a row for each; - for standard input",
     };
     private readonly Option<string?> _method = new("--method")
     {
         Description = $"In place of the model's: {string.Join(", ", Method.Names.Concat(Dynamics.Methods))}",
     };
     private readonly OutlierOptions _outliers = new();
+    private readonly FileFlags _file = new();
 
     public ReadingsArguments(Command command)
     {
@@ -28,6 +28,7 @@ internal sealed class ReadingsArguments
         command.Arguments.Add(_readings);
         command.Options.Add(_method);
         _outliers.AddTo(command);
+        _file.AddTo(command);
     }
 
     public static string MethodNamed(string name, UnitModel model)
@@ -51,9 +52,9 @@ internal sealed class ReadingsArguments
         };
     }
 
-    public IEnumerable<Snapshot> Snapshots(ParseResult parsed, UnitModel model, Terminal terminal)
-    {
-        string path = parsed.GetRequiredValue(_readings);
-        return new ReadingsFile(path, model, warning => terminal.Error.WriteLine($"warning: {warning}")).Read();
-    }
+    public ReadingsFile Open(ParseResult parsed, UnitModel model, Terminal terminal) => new(
+        parsed.GetRequiredValue(_readings),
+        model,
+        _file.Read(parsed),
+        warning => terminal.Error.WriteLine($"warning: {warning}"));
 }

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Recond.Connectors.Files;
 using Recond.Estimation;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
@@ -33,7 +34,8 @@ internal static class ReconcileCommand
             }
 
             HashSet<int> excluded = Meters(model, parsed.GetValue(exclude) ?? []);
-            var batch = new Batch(model, All(input.Snapshots(parsed, model, terminal), model), excluded);
+            using ReadingsFile file = input.Open(parsed, model, terminal);
+            var batch = new Batch(model, All(file.Read(keepsRows: true), model), excluded);
             CycleResult result = batch.Reconcile();
             if (parsed.GetValue(json))
             {

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Recond.Connectors.Files;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
@@ -18,9 +19,10 @@ internal static class ReplayCommand
         command.SetAction(parsed =>
         {
             UnitModel model = input.Model(parsed);
-            var unit = new Unit(model);
+            using ReadingsFile file = input.Open(parsed, model, terminal);
+            var unit = new Unit(model with { Cycle = file.Cycle });
             IEnumerable<CycleResult> results =
-                input.Snapshots(parsed, model, terminal).Select(snapshot => unit.Step(snapshot));
+                file.Read().Select(snapshot => unit.Step(snapshot));
             if (parsed.GetValue(json))
             {
                 var lines = new JsonLines(terminal.Out);

@@ -1,0 +1,118 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using Recond.Connectors.Files.Sheets;
+
+namespace Recond.Connectors.Files.Cells;
+
+/// <summary>
+/// A time as a cell has it, before it is known which of two numbers is the day, or what zone it is in.
+/// </summary>
+/// <param name="DayFirst">The ticks of its clock reading if the day comes first; null if that is no date.</param>
+/// <param name="MonthFirst">The same if the month does. Where the form leaves no doubt the two are equal.</param>
+/// <param name="Offset">Null for a local time.</param>
+internal readonly partial record struct Moment(long? DayFirst, long? MonthFirst, TimeSpan? Offset, bool HasDate = true)
+{
+    private const int Longest = 64;
+
+    private static readonly string[] Months = "jan feb mar apr may jun jul aug sep oct nov dec".Split(' ');
+
+    /// <summary>Null if it is no time. A bare number is one only if it is known what it counts.</summary>
+    public static Moment? Parse(string cell, TimeCount? count)
+    {
+        if (AsNumber(cell) is var number && !double.IsNaN(number))
+        {
+            return count is { } kind ? FromCount(number, kind) : null;
+        }
+
+        Match match = cell.Length is > 0 and <= Longest ? Pattern().Match(cell) : Match.Empty;
+        if (!match.Success || ClockOf(match) is not { } clock)
+        {
+            return null;
+        }
+
+        TimeSpan? offset = !match.Groups["zone"].Success ? null
+            : (match.Groups["sign"].Value == "-" ? -1 : 1) * new TimeSpan(Whole(match, "zh"), Whole(match, "zm"), 0);
+        (long? dayFirst, long? monthFirst) = match.Groups["a"].Success ? DatesOf(match) : (0, 0);
+        return (dayFirst ?? monthFirst) is null ? null
+            : new Moment(dayFirst + clock, monthFirst + clock, offset, match.Groups["a"].Success);
+    }
+
+    /// <summary>A count has no thousands separators, so either mark is a decimal one.</summary>
+    public static double AsNumber(string cell) =>
+        cell is [_, _, _, _, '-', ..] ? double.NaN : NumberText.Parse(cell.TrimStart(Row.Typed).Replace(',', '.'), '.');
+
+    public long? Ticks(DateOrder order) => order == DateOrder.DayFirst ? DayFirst : MonthFirst;
+
+    private static Moment? FromCount(double number, TimeCount kind)
+    {
+        // From 1973 to 5138, counts of seconds, milliseconds, microseconds and nanoseconds do not overlap.
+        while (kind == TimeCount.Epoch && number >= 1e11)
+        {
+            number /= 1000;
+        }
+
+        const double spreadsheetDaysTo1970 = 25_569;
+        double seconds = kind == TimeCount.Spreadsheet ? (number - spreadsheetDaysTo1970) * 86_400 : number;
+
+        // Days are often written with just enough digits to give the second.
+        bool isCoarse = kind == TimeCount.Spreadsheet && Math.Abs(seconds - Math.Round(seconds)) < 0.05;
+        long milliseconds = (long)Math.Round(1000 * (isCoarse ? Math.Round(seconds) : seconds));
+        long ticks = DateTime.UnixEpoch.Ticks + (milliseconds * TimeSpan.TicksPerMillisecond);
+        return seconds is > -2e9 and < 1e11
+            ? new Moment(ticks, ticks, kind == TimeCount.Spreadsheet ? null : TimeSpan.Zero)
+            : null;
+    }
+
+    private static long? ClockOf(Match match)
+    {
+        (int hour, int minute, int second) = (Whole(match, "h"), Whole(match, "m"), Whole(match, "s"));
+        if (match.Groups["half"] is { Success: true, Value: var half })
+        {
+            hour = hour is < 1 or > 12 ? 99 : (hour % 12) + (half is "p" or "P" ? 12 : 0);
+        }
+
+        string fraction = match.Groups["f"].Value.PadRight(7, '0')[..7];
+        return (hour < 24 || (hour, minute, second) == (24, 0, 0)) && minute < 60 && second <= 60
+            ? new TimeSpan(hour, minute, second).Ticks + long.Parse(fraction, CultureInfo.InvariantCulture)
+            : null;
+    }
+
+    private static (long? DayFirst, long? MonthFirst) DatesOf(Match match)
+    {
+        (string a, string b, string c) = (match.Groups["a"].Value, match.Groups["b"].Value, match.Groups["c"].Value);
+        long? sure = a.Length == 4 && char.IsAsciiDigit(a[0]) ? Date(a, b, c)
+            : char.IsLetter(a[0]) ? Date(c, a, b)
+            : Date(c, b, a);
+
+        // Nobody puts the month first between dots.
+        bool isOpen = a.Length <= 2 && char.IsAsciiDigit(b[0]) && match.Groups["by"].Value != ".";
+        return (sure, isOpen ? Date(c, a, b) : sure);
+    }
+
+    private static long? Date(string year, string month, string day)
+    {
+        int m = int.TryParse(month, out int number) ? number : Array.IndexOf(Months, month[..3].ToLowerInvariant()) + 1;
+        if (year.Length is not (2 or 4) || !int.TryParse(year, out int y) || !int.TryParse(day, out int d))
+        {
+            return null;
+        }
+
+        y += year.Length == 4 ? 0 : y < 70 ? 2000 : 1900;
+        return y is > 1800 and < 9000 && m is >= 1 and <= 12 && d >= 1 && d <= DateTime.DaysInMonth(y, m)
+            ? new DateTime(y, m, d).Ticks
+            : null;
+    }
+
+    private static int Whole(Match match, string group) =>
+        match.Groups[group].Success ? int.Parse(match.Groups[group].ValueSpan, CultureInfo.InvariantCulture) : 0;
+
+    [GeneratedRegex(
+        """
+        ^( (?<a>[0-9]{1,4}|[a-z]{3,9}) (?<by>[-/.\s])\s? (?<b>[0-9]{1,2}|[a-z]{3,9})
+          [-/.,\s]\s? (?<c>[0-9]{1,4}) ($|[T\s,_]+) )?
+        ( (?<h>[0-9]{1,2}) : (?<m>[0-9]{2}) (: (?<s>[0-9]{2}) ([.,] (?<f>[0-9]+))? )? \s* ((?<half>[ap])\.?m\.?)? \s*
+          (?<zone> Z | UTC | GMT | (UTC|GMT)? (?<sign>[-+]) (?<zh>[01]?[0-9]) (:? (?<zm>[0-5][0-9]))? )? )?$
+        """,
+        RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
+    private static partial Regex Pattern();
+}

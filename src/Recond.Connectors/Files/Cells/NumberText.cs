@@ -1,0 +1,85 @@
+using System.Globalization;
+using Recond.Connectors.Files.Sheets;
+
+namespace Recond.Connectors.Files.Cells;
+
+/// <summary>
+/// Numbers as exports write them: either decimal mark, digits in groups, and the minus of accountants.
+/// </summary>
+internal static class NumberText
+{
+    private const int Longest = 64;
+    private const NumberStyles Styles =
+        NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+
+    /// <summary>NaN unless the cell is a finite number with this decimal mark.</summary>
+    public static double Parse(ReadOnlySpan<char> cell, char mark)
+    {
+        if (cell is [Row.Typed, .. var typed])
+        {
+            return Plain(typed);
+        }
+
+        if (mark == '.' && Plain(cell) is var quick && !double.IsNaN(quick))
+        {
+            return quick;
+        }
+
+        Span<char> text = Tidy(cell, stackalloc char[Longest]);
+        int end = text.IndexOfAny(mark, 'e', 'E') is >= 0 and var at ? at : text.Length;
+        (int length, int group) = (0, -1);
+        for (int k = 0; k < text.Length; k++)
+        {
+            bool separates = k < end && text[k] is '.' or ',' or ' ' or '\'';
+            if ((separates || k == end) && group is not (-1 or 3))
+            {
+                return double.NaN;
+            }
+
+            // The first group has one to three digits, and does not start with a zero.
+            if (separates && group == -1
+                && text[..k].TrimStart("+-") is not ([>= '1' and <= '9', ..] and { Length: <= 3 }))
+            {
+                return double.NaN;
+            }
+
+            group = separates ? 0 : group >= 0 && k < end ? group + 1 : group;
+            if (!separates)
+            {
+                text[length++] = text[k] == mark ? '.' : text[k] == '.' ? '?' : text[k];
+            }
+        }
+
+        return group is -1 or 3 ? Plain(text[..length]) : double.NaN;
+    }
+
+    private static double Plain(ReadOnlySpan<char> text) =>
+        double.TryParse(text, Styles, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : double.NaN;
+
+    private static Span<char> Tidy(ReadOnlySpan<char> cell, Span<char> buffer)
+    {
+        // Spreadsheets are told that a cell is text by 'x or ="x".
+        cell = cell.TrimStart("'=").Trim('"');
+        Span<char> text = buffer.Slice(1, cell.Length < buffer.Length ? cell.Length : 0);
+        for (int k = 0; k < text.Length; k++)
+        {
+            text[k] = Labels.Narrow(cell[k]) switch
+            {
+                '\u2212' or '\u2013' => '-',
+                '\u2019' => '\'',
+                var c => char.IsWhiteSpace(c) ? ' ' : c,
+            };
+        }
+
+        buffer[0] = '-';
+        if (text is ['(', _, .., ')'])
+        {
+            text[0] = '-';
+            return text[..^1];
+        }
+
+        return text is [>= '0' and <= '9', .., '-'] ? buffer[..text.Length] : text;
+    }
+}

@@ -1,0 +1,44 @@
+using Recond.Connectors.Files.Cells;
+using Recond.Models;
+using Recond.Models.Files;
+
+namespace Recond.Connectors.Files;
+
+/// <summary>Warns of the meters that a file does not serve as the model expects.</summary>
+internal static class Coverage
+{
+    /// <summary>Each hint compares a tag with every header.</summary>
+    private const int MostHints = 20;
+
+    /// <param name="strangers">The file's headers or tags that are of no meter.</param>
+    public static void CheckAbsent(
+        IEnumerable<Variable> absent, IReadOnlyCollection<string> strangers, Layout layout, Remarks remarks)
+    {
+        foreach ((int count, Variable meter) in absent.Index())
+        {
+            string? nearest = count >= MostHints ? null
+                : Spelling.Nearest(meter.Tag, strangers)
+                    ?? strangers.Where(other => other.Contains(meter.Tag, StringComparison.OrdinalIgnoreCase))
+                        .MinBy(other => other.Length);
+            remarks.Add(
+                "tags that are not in the file",
+                layout.Header.Line,
+                $"no {(layout.IsLong ? "row" : "column")} for the tag '{meter.Tag}', so it is unmeasured"
+                + (nearest is null ? "" : $"; the nearest is {Remarks.Quote(nearest)}"));
+        }
+    }
+
+    public static void CheckUnit(Variable meter, string? unit, long line, Remarks remarks)
+    {
+        // A longer text is a description, and a scaled meter is meant to come in another unit.
+        if (meter is { Unit: { } expected, Conversion.Scale: 1 } && unit is { Length: > 0 and <= 10 } and not "-"
+            && !Labels.SameUnit(unit, expected))
+        {
+            remarks.Add(
+                "differing units",
+                line,
+                $"the file says {Remarks.Quote(unit)} and the model {expected}; nothing is converted without a 'scale'",
+                meter.Tag);
+        }
+    }
+}

@@ -1,0 +1,12 @@
+namespace Recond.Connectors.Files;
+
+/// <summary>One cell of a file: a reading at a time.</summary>
+/// <param name="Ticks">In UTC.</param>
+/// <param name="Turn">Rises from row to row as time does, and so orders the rows that have the same time.</param>
+/// <param name="Variable">-1 for the entry that stands for a row itself, so that an empty one counts too.</param>
+/// <param name="Value">NaN if it is bad.</param>
+internal readonly record struct Entry(long Ticks, long Turn, int Variable, double Value) : IComparable<Entry>
+{
+    public int CompareTo(Entry other) =>
+        Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Turn.CompareTo(other.Turn);
+}

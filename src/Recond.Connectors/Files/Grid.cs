@@ -1,0 +1,105 @@
+using Recond.Estimation.Cycles;
+using Recond.Models;
+
+namespace Recond.Connectors.Files;
+
+/// <summary>
+/// Makes cycles of a file's entries. Rows that come at a steady pace are the cycles. Other readings go to the nearest
+/// tick of the model's cycle, and stand until a newer one comes or they are stale, as they would in the daemon.
+/// </summary>
+internal sealed class Grid
+{
+    /// <summary>
+    /// So many ticks are made of a gap in which nothing stands, which is enough for the alarms to tell of it.
+    /// </summary>
+    private const int MostEmptyTicks = 12;
+
+    private readonly UnitModel _model;
+    private readonly Pace _pace;
+    private readonly long[] _lives;
+    private readonly bool _skipsGaps;
+
+    /// <param name="keepsRows">Whether each row of a wide file is to be a cycle, whatever its time.</param>
+    public Grid(UnitModel model, Layout layout, Pace pace, ReadingsOptions options, bool keepsRows)
+    {
+        (_model, _pace) = (model, pace);
+        int rows = model.Variables.Count;
+        bool isNearCycle = Math.Abs(pace.Usual - model.Cycle.Ticks) <= model.Cycle.Ticks / (pace.IsExact ? 1000 : 4);
+
+        // Times that mostly repeat were written too coarsely to go by.
+        bool isCoarse = !layout.IsLong && pace.Repeats > (pace.Forward + pace.Back) / 3;
+        bool hasOwnPace = pace is { IsRegular: true, Usual: > 0 } && !isNearCycle && !isCoarse;
+        Cycle = options.Cycle ?? (hasOwnPace ? TimeSpan.FromTicks(pace.Usual) : model.Cycle);
+        _skipsGaps = options.Cycle is null && pace.IsRegular;
+        KeepsRows = layout.Times.Count == 0 || (!layout.IsLong && options.Cycle is null
+            && (keepsRows || isCoarse || (pace.IsRegular && (pace.IsExact || !isNearCycle))));
+        IsSparse = [.. model.Variables.Select((_, j) => layout.Times.Count > 0 && pace.CountOf(j) > 0
+            && (!pace.IsRegular || pace.CountOf(j) * 2 <= pace.CountOf(rows))
+            && pace.MeanStep(j) >= 1.5 * pace.MeanStep(rows))];
+        _lives = [.. model.Variables.Select((_, j) => options.StaleAfter?.Ticks
+            ?? Math.Max(5 * Cycle.Ticks, (pace.IsRegular ? 3 : 10) * pace.MeanStep(j)))];
+    }
+
+    public TimeSpan Cycle { get; }
+
+    public bool KeepsRows { get; }
+
+    /// <summary>For each variable, whether its column has a value only now and then.</summary>
+    public bool[] IsSparse { get; }
+
+    /// <param name="entries">In the order of their times.</param>
+    public IEnumerable<Snapshot> Cycles(IEnumerable<Entry> entries)
+    {
+        var latest = new (long Ticks, double Value, bool IsNew)[_model.Variables.Count];
+        (long Tick, long Turn)? open = null;
+        long origin = -1;
+        foreach (Entry entry in entries)
+        {
+            // Exact times keep their own phase. Others go to whole multiples of the cycle.
+            origin = origin >= 0 ? origin : _skipsGaps && _pace.IsExact ? entry.Ticks : 0;
+            long tick = KeepsRows
+                ? entry.Ticks
+                : entry.Ticks + (Cycle.Ticks / 2) - ((entry.Ticks - origin + (Cycle.Ticks / 2)) % Cycle.Ticks);
+            if (open is var (before, turn) && (tick != before || (KeepsRows && entry.Turn != turn)))
+            {
+                yield return Take(latest, before);
+                int empty = _skipsGaps || KeepsRows ? MostEmptyTicks : 0;
+                for (before += Cycle.Ticks; before < tick && empty < MostEmptyTicks; before += Cycle.Ticks)
+                {
+                    Snapshot between = Take(latest, before);
+                    empty += Array.Exists(between.Samples, sample => sample.HasValue) ? 0 : 1;
+                    yield return between;
+                }
+            }
+
+            open = (tick, entry.Turn);
+            if (entry.Variable >= 0)
+            {
+                latest[entry.Variable] = (entry.Ticks, entry.Value, true);
+            }
+        }
+
+        if (open is var (last, _))
+        {
+            yield return Take(latest, last);
+        }
+    }
+
+    private Snapshot Take((long Ticks, double Value, bool IsNew)[] latest, long tick)
+    {
+        var snapshot = new Snapshot(latest.Length) { Time = new DateTimeOffset(tick, TimeSpan.Zero) };
+        for (int j = 0; j < latest.Length; j++)
+        {
+            snapshot.Samples[j] = latest[j] switch
+            {
+                (0, _, _) => Sample.Silent,
+                (_, double.NaN, _) => Sample.Bad,
+                (_, var value, true) => Sample.Fresh(value),
+                (var ticks, var value, _) => tick - ticks <= _lives[j] ? Sample.Held(value) : Sample.Stale,
+            };
+            latest[j].IsNew = false;
+        }
+
+        return snapshot;
+    }
+}

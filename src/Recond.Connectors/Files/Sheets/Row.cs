@@ -1,0 +1,14 @@
+namespace Recond.Connectors.Files.Sheets;
+
+/// <summary>One row of a file, as text.</summary>
+internal readonly record struct Row(long Line, string[] Cells)
+{
+    /// <summary>Starts a cell that a spreadsheet holds as a number, and that no locale has therefore touched.</summary>
+    public const char Typed = '\u0001';
+
+    /// <summary>Empty past the row's end.</summary>
+    public string this[int column] => (uint)column < (uint)Cells.Length ? Cells[column] : "";
+
+    /// <summary>The number of cells up to the last that is not empty.</summary>
+    public int Extent => Array.FindLastIndex(Cells, cell => cell.Length > 0) + 1;
+}

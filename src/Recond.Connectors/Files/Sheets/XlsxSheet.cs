@@ -1,0 +1,71 @@
+using System.Globalization;
+using System.IO.Compression;
+using System.Xml;
+using MiniExcelLibs;
+using Recond.Models.Files;
+
+namespace Recond.Connectors.Files.Sheets;
+
+/// <summary>One sheet of a workbook. Formulas count with the values that were saved with them.</summary>
+internal sealed class XlsxSheet(string path, string shownPath, string name) : ISheet
+{
+    /// <summary>Unpacked. A full sheet of numbers has about a tenth of this.</summary>
+    private const long MostBytes = 8L << 30;
+
+    public bool IsRagged => true;
+
+    public char? Separator => null;
+
+    public static List<string> Names(string path, string shownPath) => Guard(shownPath, () =>
+    {
+        using Stream stream = TextFile.OpenBytes(path);
+        using (var zip = new ZipArchive(stream, ZipArchiveMode.Read, leaveOpen: true))
+        {
+            if (zip.Entries.Sum(entry => (double)entry.Length) > MostBytes)
+            {
+                throw new BadInputException(new Place(shownPath), "it unpacks past the limit of 8 GiB; save it as CSV");
+            }
+        }
+
+        stream.Position = 0;
+        return stream.GetSheetNames();
+    });
+
+    public IEnumerable<Row> Rows(Action<double>? progress = null)
+    {
+        using Stream stream = TextFile.OpenBytes(path);
+        using IEnumerator<dynamic> rows = Guard(
+            shownPath, () => stream.Query(useHeaderRow: false, name, ExcelType.XLSX).GetEnumerator());
+        for (long line = 1; Guard(shownPath, rows.MoveNext); line++)
+        {
+            yield return new Row(line, [.. ((IDictionary<string, object?>)(object)rows.Current).Values.Select(TextOf)]);
+        }
+    }
+
+    private static string TextOf(object? cell) => cell switch
+    {
+        // A time is kept as a fraction of a day, which is good to about a microsecond.
+        DateTime time => new DateTime((time.Ticks + 5000) / 10_000 * 10_000)
+            .ToString(time.Year < 1905 ? "HH:mm:ss.fff" : "yyyy-MM-dd'T'HH:mm:ss.fff", CultureInfo.InvariantCulture),
+        TimeSpan time => time.ToString("c", CultureInfo.InvariantCulture),
+        string text => text.Trim().Trim(Row.Typed),
+        IFormattable number => Row.Typed + number.ToString(null, CultureInfo.InvariantCulture),
+        _ => cell?.ToString() ?? "",
+    };
+
+    private static T Guard<T>(string shownPath, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception e) when (e is InvalidDataException or XmlException or InvalidOperationException
+            or NotSupportedException or ArgumentException or FormatException or NullReferenceException
+            or KeyNotFoundException or IndexOutOfRangeException or OverflowException)
+        {
+            // MiniExcel has no exception of its own for a damaged workbook.
+            throw new BadInputException(
+                new Place(shownPath), "this is not a readable xlsx workbook; save it again, as xlsx or CSV");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+using System.CommandLine;
+using Recond.Connectors.Files;
+using Recond.Models.Files;
+
+namespace Recond.Commands;
+
+/// <summary>The flags that settle what a file of readings leaves open. An ordinary file needs none.</summary>
+internal sealed class FileFlags
+{
+    private readonly Option<string> _separator = Flag("--separator", "comma|semicolon|tab", "What separates the cells");
+    private readonly Option<string> _decimal = Flag("--decimal", "point|comma", "The decimal mark");
+    private readonly Option<string> _encoding = Flag("--encoding", "name", "The code page, such as windows-1251");
+    private readonly Option<string> _sheet = Flag("--sheet", "name", "The workbook's sheet");
+    private readonly Option<string> _timeColumn = Flag("--time-column", "name", "The header of the times");
+    private readonly Option<string> _dateOrder =
+        Flag("--date-order", "dmy|mdy", "Whether the day or the month is first");
+    private readonly Option<string> _timeFormat =
+        Flag("--time-format", "epoch|spreadsheet|seconds", "What a numeric time counts");
+    private readonly Option<string> _timeZone =
+        Flag("--time-zone", "zone", "Of times without an offset [default: UTC]");
+    private readonly Option<string> _good = Flag("--good-quality", "A,B", "The qualities that mean good");
+    private readonly Option<string> _cycle = Flag("--cycle", "duration", "Put the readings on a grid of this step");
+    private readonly Option<string> _staleAfter =
+        Flag("--stale-after", "duration", "How long a reading stands on a grid");
+
+    public void AddTo(Command command)
+    {
+        foreach (Option option in (Option[])[
+            _separator, _decimal, _encoding, _sheet, _timeColumn, _dateOrder, _timeFormat, _timeZone, _good, _cycle, _staleAfter])
+        {
+            command.Options.Add(option);
+        }
+    }
+
+    public ReadingsOptions Read(ParseResult parsed) => new()
+    {
+        Separator = Choose(
+            parsed, _separator, ("comma", ','), ("semicolon", ';'), ("tab", '\t'), (",", ','), (";", ';'), ("|", '|')),
+        DecimalMark = Choose(parsed, _decimal, ("point", '.'), ("comma", ','), (".", '.'), (",", ',')),
+        Encoding = parsed.GetValue(_encoding) is not { } name ? null
+            : ReadingsFile.EncodingNamed(name) ?? throw Wrong(
+                _encoding, name, "give one such as windows-1252 or utf-8"),
+        Sheet = parsed.GetValue(_sheet),
+        TimeColumn = parsed.GetValue(_timeColumn),
+        DateOrder = Choose(parsed, _dateOrder, ("dmy", DateOrder.DayFirst), ("mdy", DateOrder.MonthFirst)),
+        TimeCount = Choose(
+            parsed, _timeFormat, ("epoch", TimeCount.Epoch), ("spreadsheet", TimeCount.Spreadsheet), ("seconds", TimeCount.Seconds)),
+        TimeZone = parsed.GetValue(_timeZone) is { } zone ? ZoneNamed(zone) : null,
+        GoodQualities = parsed.GetValue(_good)?.Split(',') ?? [],
+        Cycle = Duration(parsed, _cycle),
+        StaleAfter = Duration(parsed, _staleAfter),
+    };
+
+    private static Option<string> Flag(string name, string values, string description) =>
+        new(name) { HelpName = values, Description = description };
+
+    private static T? Choose<T>(ParseResult parsed, Option<string> flag, params (string Word, T Value)[] choices)
+        where T : struct => parsed.GetValue(flag) is not { } word ? null
+            : Array.FindIndex(choices, choice => choice.Word.Equals(word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var k
+                ? choices[k].Value
+                : throw Wrong(flag, word, $"give one of {flag.HelpName!.Replace("|", ", ", StringComparison.Ordinal)}");
+
+    private static TimeSpan? Duration(ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is not { } text ? null
+        : Durations.TryParse(text, out TimeSpan duration) && duration.TotalMilliseconds >= 1 && duration.TotalDays <= 366 ? duration
+        : throw Wrong(flag, text, Durations.Hint);
+
+    private static BadInputException Wrong(Option flag, string text, string remedy) =>
+        new(new Place(flag.Name), $"'{text}' is not known; {remedy}");
+
+    private TimeZoneInfo ZoneNamed(string name) =>
+        name is ['+' or '-', .. var clock] && TimeSpan.TryParseExact(clock, @"hh\:mm", null, out TimeSpan offset)
+            && offset.TotalHours <= 14
+            ? TimeZoneInfo.CreateCustomTimeZone(name, name[0] == '-' ? -offset : offset, name, name)
+            : TimeZoneInfo.TryFindSystemTimeZoneById(name, out TimeZoneInfo? zone) ? zone
+            : throw Wrong(
+                _timeZone, name, "give a zone of this machine, such as Europe/Berlin, or an offset such as +05:30");
+}
