@@ -22,6 +22,7 @@ internal static class CommandLine
         root.Subcommands.Add(BrowseCommand.Create(terminal));
         root.Subcommands.Add(ReconcileCommand.Create(terminal));
         root.Subcommands.Add(ReplayCommand.Create(terminal));
+        root.Subcommands.Add(CalibrateCommand.Create(terminal));
         root.Subcommands.Add(SimulateCommand.Create(terminal));
         root.Subcommands.Add(StudyCommand.Create(terminal));
 

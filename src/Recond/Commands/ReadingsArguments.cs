@@ -1,9 +1,7 @@
 using System.CommandLine;
 using Recond.Connectors.Files;
 using Recond.Estimation;
-using Recond.Estimation.Methods;
 using Recond.Models;
-using Recond.Models.Files;
 
 namespace Recond.Commands;
 
@@ -15,46 +13,32 @@ internal sealed class ReadingsArguments
     {
         Description = "A CSV or xlsx file of readings, with a column or a row for each; - for standard input",
     };
-    private readonly Option<string?> _method = new("--method")
-    {
-        Description = $"In place of the model's: {string.Join(", ", Method.Names.Concat(Dynamics.Methods))}",
-    };
-    private readonly OutlierOptions _outliers = new();
     private readonly FileFlags _file = new();
 
     public ReadingsArguments(Command command)
     {
         command.Arguments.Add(_model);
         command.Arguments.Add(_readings);
-        command.Options.Add(_method);
-        _outliers.AddTo(command);
         _file.AddTo(command);
     }
 
-    public static string MethodNamed(string name, UnitModel model)
-    {
-        IReadOnlyList<string> fitting = model.Dynamics is null ? Method.Names : Dynamics.Methods;
-        string wanted = name.ToLowerInvariant();
-        return fitting.Contains(wanted) ? wanted : throw new BadInputException(
-            new Place("--method"),
-            Method.Names.Concat(Dynamics.Methods).Contains(wanted)
-                ? Dynamics.Misfit(wanted)
-                : $"'{name}' is not known; {Spelling.Hint(name, fitting)}");
-    }
+    public UnitModel Model(ParseResult parsed) => ModelLoader.Load(parsed.GetRequiredValue(_model));
 
-    public UnitModel Model(ParseResult parsed)
+    /// <summary>Opens the file and has it read, under a progress bar.</summary>
+    /// <param name="isStreaming">Whether the reader prints to standard output as it goes.</param>
+    public void Read(
+        ParseResult parsed, UnitModel model, Terminal terminal, Action<ReadingsFile> read, bool isStreaming = false)
     {
-        UnitModel model = ModelLoader.Load(parsed.GetRequiredValue(_model));
-        return model with
-        {
-            Method = MethodNamed(parsed.GetValue(_method) ?? model.Method, model),
-            OutlierRule = _outliers.Rule(parsed) ?? model.OutlierRule,
-        };
+        (string path, ReadingsOptions options) = (parsed.GetRequiredValue(_readings), _file.Read(parsed));
+        ProgressBar.Run(
+            terminal,
+            bar =>
+            {
+                using var file =
+                    new ReadingsFile(path, model, options, warning => bar.Say($"warning: {warning}"), bar.Show);
+                read(file);
+                return true;
+            },
+            isWanted: !(isStreaming && terminal.IsInteractive));
     }
-
-    public ReadingsFile Open(ParseResult parsed, UnitModel model, Terminal terminal) => new(
-        parsed.GetRequiredValue(_readings),
-        model,
-        _file.Read(parsed),
-        warning => terminal.Error.WriteLine($"warning: {warning}"));
 }

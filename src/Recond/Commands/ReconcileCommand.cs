@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Recond.Connectors.Files;
 using Recond.Estimation;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
@@ -20,13 +19,14 @@ internal static class ReconcileCommand
         var command = new Command(
             "reconcile", "Reconcile all rows of a file as one horizon, by one method and with no diagnosis.");
         var input = new ReadingsArguments(command);
+        var method = new MethodFlags(command);
         var exclude = new Option<string[]>("--exclude") { Description = "Meters to treat as unmeasured, as in A,B" };
         var json = new Option<bool>("--json") { Description = "Print the result document" };
         command.Options.Add(exclude);
         command.Options.Add(json);
         command.SetAction(parsed =>
         {
-            UnitModel model = input.Model(parsed);
+            UnitModel model = method.Apply(parsed, input.Model(parsed));
             if (model.Dynamics is not null)
             {
                 throw new BadInputException(
@@ -34,8 +34,9 @@ internal static class ReconcileCommand
             }
 
             HashSet<int> excluded = Meters(model, parsed.GetValue(exclude) ?? []);
-            using ReadingsFile file = input.Open(parsed, model, terminal);
-            var batch = new Batch(model, All(file.Read(keepsRows: true), model), excluded);
+            List<Snapshot> rows = [];
+            input.Read(parsed, model, terminal, file => rows = All(file.Read(keepsRows: true), model));
+            var batch = new Batch(model, rows, excluded);
             CycleResult result = batch.Reconcile();
             if (parsed.GetValue(json))
             {

@@ -1,9 +1,10 @@
 using System.CommandLine;
 using Recond.Connectors.Files;
-using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Models;
+using Recond.Models.Files;
+using Recond.Replay;
 using Recond.Reports;
 
 namespace Recond.Commands;
@@ -14,50 +15,39 @@ internal static class ReplayCommand
     {
         var command = new Command("replay", "Run a file through the daemon's whole pipeline, one row a cycle.");
         var input = new ReadingsArguments(command);
+        var method = new MethodFlags(command);
         var json = new Option<bool>("--json") { Description = "Print each cycle's result document on a line" };
+        var csv = new Option<bool>("--csv") { Description = "Print each cycle's values as CSV, and the summary on standard error" };
         command.Options.Add(json);
+        command.Options.Add(csv);
         command.SetAction(parsed =>
         {
-            UnitModel model = input.Model(parsed);
-            using ReadingsFile file = input.Open(parsed, model, terminal);
-            var unit = new Unit(model with { Cycle = file.Cycle });
-            IEnumerable<CycleResult> results =
-                file.Read().Select(snapshot => unit.Step(snapshot));
-            if (parsed.GetValue(json))
+            (bool isJson, bool isCsv) = (parsed.GetValue(json), parsed.GetValue(csv));
+            if (isJson && isCsv)
             {
+                throw new BadInputException(
+                    new Place(csv.Name), $"there is one standard output; give this or {json.Name}");
+            }
+
+            UnitModel model = method.Apply(parsed, input.Model(parsed));
+            var summary = new ReplaySummary(model);
+            input.Read(parsed, model, terminal, Replay, isStreaming: isJson || isCsv);
+            summary.Write(isCsv ? terminal.Error : terminal.Out);
+            return ExitCode.Done;
+
+            void Replay(ReadingsFile file)
+            {
+                var unit = new Unit(model with { Cycle = file.Cycle });
+                using ResultCsv? table = isCsv ? new ResultCsv(model, terminal.Out) : null;
                 var lines = new JsonLines(terminal.Out);
-                foreach (CycleResult result in results)
+                Action<CycleResult> take = isJson ? result => lines.Write(result, ResultJson.Write) : summary.Add;
+                foreach (CycleResult result in file.Read().Select(snapshot => unit.Step(snapshot)))
                 {
-                    lines.Write(result, ResultJson.Write);
+                    take(result);
+                    table?.Write(result);
                 }
             }
-            else
-            {
-                WriteReport(results, terminal.Out);
-            }
-
-            return ExitCode.Done;
         });
         return command;
-    }
-
-    private static void WriteReport(IEnumerable<CycleResult> results, TextWriter output)
-    {
-        CycleResult? last = null;
-        long usable = 0;
-        foreach (CycleResult result in results)
-        {
-            (last, usable) = (result, usable + (result.Usable ? 1 : 0));
-            foreach ((AlarmChange change, Alarm alarm, DateTimeOffset time) in result.Events)
-            {
-                string message = change == AlarmChange.Cleared ? "" : $": {alarm.Message}";
-                output.WriteLine($"{time.UtcDateTime:u}  {change.Word(),-7}  {alarm.Id}{message}");
-            }
-        }
-
-        string cycles = Figures.Count(last!.Cycle, "cycle");
-        output.WriteLine($"{last.Model.Name}: {cycles}, {usable} usable. The last was {last.Status.Word()}:");
-        output.WriteLine();
-        ResultReport.Write(last, output);
     }
 }

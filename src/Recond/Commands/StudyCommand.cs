@@ -4,7 +4,6 @@ using Recond.Models;
 using Recond.Models.Files;
 using Recond.Reports;
 using Recond.Simulation.Studies;
-using Spectre.Console;
 
 namespace Recond.Commands;
 
@@ -82,29 +81,17 @@ internal static class StudyCommand
         return result;
     }
 
-    private static T WithProgress<T>(Terminal terminal, long steps, Func<Action?, T> work)
-    {
-        if (!terminal.IsInteractive)
+    private static T WithProgress<T>(Terminal terminal, long steps, Func<Action?, T> work) =>
+        ProgressBar.Run(terminal, bar =>
         {
-            return work(null);
-        }
-
-        return AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(terminal.Error) })
-            .Progress()
-            .AutoClear(true)
-            .Columns(new ProgressBarColumn(), new PercentageColumn(), new RemainingTimeColumn())
-            .Start(context =>
+            // A trial can take less time than the bar takes to note it.
+            long stride = Math.Max(1, steps / 1000), done = 0;
+            return work(() =>
             {
-                // A trial can take less time than the bar takes to note it.
-                long stride = Math.Max(1, steps / 1000), done = 0;
-                ProgressTask bar = context.AddTask("Trials", maxValue: steps);
-                return work(() =>
+                if (Interlocked.Increment(ref done) is var count && count % stride == 0)
                 {
-                    if (Interlocked.Increment(ref done) % stride == 0)
-                    {
-                        bar.Increment(stride);
-                    }
-                });
+                    bar.Show((double)count / steps);
+                }
             });
-    }
+        });
 }

@@ -89,7 +89,7 @@ internal sealed class StudyFlags
     public IEnumerable<string> MethodNames(ParseResult parsed, UnitModel model, string[] usual) =>
         (parsed.GetValue(_methods) is [_, ..] lists ? lists : usual)
             .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries))
-            .Select(name => ReadingsArguments.MethodNamed(name, model))
+            .Select(name => MethodFlags.MethodNamed(name, model))
             .Distinct();
 
     public IReadOnlyList<Method> Methods(ParseResult parsed, UnitModel model) =>

@@ -1,0 +1,75 @@
+namespace Recond.Estimation.Calibration;
+
+/// <summary>
+/// The size and colour of the noise in a series. It looks at y(t - k) - 2 y(t) + y(t + k), which a level or a ramp does
+/// not reach, and whose variance is σ² (6 - 8 ρᵏ + 2 ρ²ᵏ) for noise of lag-1 correlation ρ. Spikes and steps reach
+/// few of those differences, and are trimmed off.
+/// </summary>
+internal static class Variogram
+{
+    public const int Fewest = 30;
+
+    /// <summary>A series that is correlated beyond this is the process wandering, and no noise.</summary>
+    public const double MostCorrelation = 0.88;
+
+    private const double Trim = 3;
+
+    /// <summary>The share of a normal distribution's variance that trimming leaves.</summary>
+    private const double Trimmed = 0.9733;
+
+    private static readonly int[] Lags = [1, 2, 3, 4, 6, 9];
+
+    /// <param name="quantum">The step of the series' quantiser, which no trimming may take for a spike.</param>
+    /// <returns>The correlation is NaN where the process hides it; sigma is then that of the quickest changes
+    /// alone.</returns>
+    public static (double Sigma, double Correlation) Fit(IReadOnlyList<double[]> stretches, double quantum)
+    {
+        double[] logs = Array.ConvertAll(Lags, lag => Math.Log(Variance(stretches, lag, quantum)));
+
+        // The longer lags are given up first, since they are the first that the process reaches.
+        for (int count = logs.Length; count >= 2; count--)
+        {
+            (double misfit, double logVariance, double rho) = Enumerable.Range(0, 96)
+                .Select(percent => Fit(logs.AsSpan(0, count), percent / 100.0))
+                .Min();
+            double noise = 3 / Math.Sqrt(stretches.Sum(stretch => stretch.Length));
+            if (misfit < 0.03 + noise && rho <= MostCorrelation)
+            {
+                return (Math.Exp(logVariance / 2), rho);
+            }
+        }
+
+        return (Math.Exp(logs[0] / 2) / Math.Sqrt(6), double.NaN);
+    }
+
+    private static (double Misfit, double LogVariance, double Rho) Fit(ReadOnlySpan<double> logs, double rho)
+    {
+        double[] estimates = new double[logs.Length];
+        for (int k = 0; k < logs.Length; k++)
+        {
+            double decay = Math.Pow(rho, Lags[k]);
+            estimates[k] = logs[k] - Math.Log(6 - (8 * decay) + (2 * decay * decay));
+        }
+
+        double mean = estimates.Average();
+        return (Math.Sqrt(estimates.Average(estimate => (estimate - mean) * (estimate - mean))), mean, rho);
+    }
+
+    private static double Variance(IReadOnlyList<double[]> stretches, int lag, double quantum)
+    {
+        double[] sizes = [.. stretches
+            .SelectMany(y => Enumerable.Range(0, Math.Max(0, y.Length - (2 * lag)))
+                .Select(t => Math.Abs(y[t] - (2 * y[t + lag]) + y[t + (2 * lag)])))
+            .Where(double.IsFinite)
+            .Order()];
+        double deviation = sizes.Length == 0 ? double.NaN : sizes[sizes.Length / 2] / 0.6745;
+        for (int pass = 0; pass < 8 && sizes.Length > 0; pass++)
+        {
+            double limit = Math.Max(Trim * deviation, 2.5 * quantum);
+            deviation = Math.Sqrt(
+                sizes.TakeWhile(size => size <= limit).DefaultIfEmpty().Average(size => size * size) / Trimmed);
+        }
+
+        return deviation * deviation;
+    }
+}

@@ -1,0 +1,184 @@
+using Recond.Estimation;
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Results;
+using Recond.Models;
+using Recond.Reports;
+
+namespace Recond.Replay;
+
+/// <summary>
+/// What a replay came to, gathered in flat memory: the balances, the meters in most trouble, and the alarms.
+/// </summary>
+internal sealed class ReplaySummary(UnitModel model)
+{
+    private const int MostRows = 15;
+    private const int MostAlarms = 200;
+
+    private readonly (double Before, double After, long Cycles)[] _balances =
+        new (double, double, long)[model.Balances.Count];
+    private readonly Meter[] _meters = new Meter[model.Variables.Count];
+    private readonly List<(Alarm Alarm, DateTimeOffset Raised, DateTimeOffset? Cleared)> _alarms = [];
+    private readonly double[] _values = new double[model.Equations.Unknowns];
+    private readonly double[] _scratch = new double[model.Equations.ScratchLength];
+    private long _raised;
+    private long _usable;
+    private DateTimeOffset? _first;
+    private CycleResult? _last;
+
+    public void Add(CycleResult result)
+    {
+        (_first, _last, _usable) = (_first ?? result.Time, result, _usable + (result.Usable ? 1 : 0));
+        for (int j = 0; j < _meters.Length; j++)
+        {
+            _meters[j].Add(result.Variables[j]);
+            _values[j] = result.Variables[j].Value;
+        }
+
+        for (int i = 0; i < _balances.Length; i++)
+        {
+            if (double.IsFinite(result.Balances[i].Imbalance) && After(i) is var after and >= 0)
+            {
+                (double before, double sum, long cycles) = _balances[i];
+                _balances[i] = (before + Math.Abs(result.Balances[i].Imbalance), sum + after, cycles + 1);
+            }
+        }
+
+        foreach (string suspect in result.Alarms.Where(alarm => alarm.Kind is not (AlarmKind.Missing or AlarmKind.Leak))
+            .SelectMany(alarm => alarm.Suspects))
+        {
+            if (model.IndexOf(suspect) is >= 0 and var j)
+            {
+                _meters[j].Accused++;
+            }
+        }
+
+        foreach (AlarmEvent happened in result.Events)
+        {
+            Note(happened);
+        }
+    }
+
+    public void Write(TextWriter output)
+    {
+        if (_last is not { Cycle: var cycles })
+        {
+            return;
+        }
+
+        output.WriteLine($"{model.Name}: {Figures.Count(cycles, "cycle")} from {Time(_first)} to {Time(_last.Time)}, "
+            + $"{Percent(_usable, cycles)} % usable. The last was {_last.Status.Word()}.");
+        WriteBalances(output);
+        WriteMeters(output, cycles);
+        WriteAlarms(output);
+    }
+
+    private static string Time(DateTimeOffset? time) => time is { } moment ? $"{moment.UtcDateTime:u}" : "still stands";
+
+    private static string Percent(long count, long cycles) => Figures.Fixed(100.0 * count / cycles, 1);
+
+    /// <summary>NaN for an equation with unknowns of the solver's own, whose values a result does not have.</summary>
+    private double After(int balance) =>
+        model.Equations.ColumnsOf(balance).ContainsAnyInRange(_meters.Length, int.MaxValue)
+        ? double.NaN
+        : Math.Abs(model.Equations.Evaluate(balance, _values, [], _scratch));
+
+    private void Note(AlarmEvent happened)
+    {
+        int open = _alarms.FindLastIndex(entry => entry.Alarm.Id == happened.Alarm.Id && entry.Cleared is null);
+        if (happened.Change == AlarmChange.Raised && ++_raised <= MostAlarms)
+        {
+            _alarms.Add((happened.Alarm, happened.Time, null));
+        }
+        else if (happened.Change == AlarmChange.Cleared && open >= 0)
+        {
+            _alarms[open] = _alarms[open] with { Cleared = happened.Time };
+        }
+    }
+
+    private void WriteBalances(TextWriter output)
+    {
+        var table = new TextTable("balance", ">before", ">after");
+        int[] shown = [.. Enumerable.Range(0, _balances.Length).Where(i => _balances[i].Cycles > 0)
+            .OrderByDescending(i => _balances[i].Before / _balances[i].Cycles)];
+        foreach (int i in shown.Take(MostRows))
+        {
+            (double before, double after, long cycles) = _balances[i];
+            table.Add(
+                model.Balances[i].Name,
+                Prose.Number(before / cycles),
+                after < 1e-7 * before ? "0" : Prose.Number(after / cycles));
+        }
+
+        WriteSection(output, "Mean imbalance before and after reconciliation", table, shown.Length);
+    }
+
+    private void WriteMeters(TextWriter output, long cycles)
+    {
+        var table =
+            new TextTable("meter", ">in alarm %", ">no reading %", ">spikes", ">mean z", ">mean adjustment", "unit");
+        int[] shown = [.. Enumerable.Range(0, _meters.Length).Where(j => model.Variables[j].IsMeasured)
+            .OrderByDescending(j => (_meters[j].Accused + _meters[j].Missing, double.MaxNumber(0, _meters[j].MeanZ)))];
+        foreach (int j in shown.Take(MostRows))
+        {
+            Meter meter = _meters[j];
+            table.Add(
+                model.Variables[j].Name,
+                Percent(meter.Accused, cycles),
+                Percent(meter.Missing, cycles),
+                $"{meter.Spikes}",
+                Figures.Fixed(meter.MeanZ),
+                Figures.Significant(meter.MeanAdjustment),
+                model.Variables[j].Unit ?? "");
+        }
+
+        WriteSection(output, "Meters, the most troubled first", table, shown.Length);
+    }
+
+    private void WriteAlarms(TextWriter output)
+    {
+        var table = new TextTable("raised", "cleared", "alarm", "message");
+        _alarms.ForEach(
+            entry => table.Add(Time(entry.Raised), Time(entry.Cleared), entry.Alarm.Id, entry.Alarm.Message));
+        output.WriteLine();
+        output.WriteLine(_raised == 0 ? "No alarms." : _raised > MostAlarms ? $"The first {MostAlarms} of {_raised} alarms:" : "Alarms:");
+        if (_raised > 0)
+        {
+            table.Write(output);
+        }
+    }
+
+    private static void WriteSection(TextWriter output, string title, TextTable table, int rows)
+    {
+        if (rows > 0)
+        {
+            output.WriteLine();
+            output.WriteLine($"{title}{(rows > MostRows ? $" ({MostRows} of {rows})" : "")}:");
+            table.Write(output);
+        }
+    }
+
+    private struct Meter
+    {
+        private (double Sum, long Count) _z;
+        private (double Sum, long Count) _adjustment;
+
+        public long Accused { get; set; }
+
+        public long Missing { get; private set; }
+
+        public int Spikes { get; private set; }
+
+        public readonly double MeanZ => _z.Sum / _z.Count;
+
+        public readonly double MeanAdjustment => _adjustment.Sum / _adjustment.Count;
+
+        public void Add(VariableResult found)
+        {
+            (Missing, Spikes) = (Missing + (double.IsNaN(found.Reading) ? 1 : 0), Math.Max(Spikes, found.Spikes));
+            (_z, _adjustment) = (With(_z, found.Z), With(_adjustment, found.Value - found.Measured));
+        }
+
+        private static (double, long) With((double Sum, long Count) mean, double value) =>
+            double.IsFinite(value) ? (mean.Sum + value, mean.Count + 1) : mean;
+    }
+}
