@@ -3,16 +3,23 @@ using Recond.Connectors.Files.Cells;
 namespace Recond.Connectors.Files;
 
 /// <summary>
-/// Turns one series' times into UTC, in the file's order. Only that order tells the first pass through autumn's
-/// repeated hour from the second, and one day from the next where there is no date.
+/// Turns a file's times into UTC, in the file's order. Only that order tells the first pass through autumn's repeated
+/// hour from the second, and one day from the next where there is no date.
 /// </summary>
-internal struct Clockwork(TimeZoneInfo? zone, DateOrder order, bool isNewestFirst)
+/// <param name="pace">Null before it is known.</param>
+internal sealed class Clockwork(int series, TimeZoneInfo? zone, DateOrder order, Pace? pace)
 {
-    private long? _last;
-    private long _days;
+    /// <summary>A step back that is no longer than this is a row out of order.</summary>
+    private const long Disorder = TimeSpan.TicksPerMinute;
 
-    /// <summary>Null if it is no date in this order.</summary>
-    public long? Ticks(Moment moment)
+    private readonly long?[] _lasts = new long?[series];
+    private readonly int _direction = pace is { IsNewestFirst: true } ? -1 : 1;
+    private readonly bool _isHourly = pace?.Usual > TimeSpan.TicksPerHour / 2;
+    private readonly bool _isInterleaved = pace is { IsInterleaved: true };
+    private long? _last;
+
+    /// <summary>Null if it is no date in this order, or a time that the zone's clocks skip.</summary>
+    public long? Ticks(int one, Moment moment)
     {
         if (moment.Ticks(order) is not { } ticks)
         {
@@ -21,26 +28,29 @@ internal struct Clockwork(TimeZoneInfo? zone, DateOrder order, bool isNewestFirs
 
         if (!moment.HasDate)
         {
-            ticks += DateTime.UnixEpoch.Ticks;
-            _days += (long)Math.Round((_last - ticks - (_days * TimeSpan.TicksPerDay) ?? 0.0) / TimeSpan.TicksPerDay);
-            return _last = ticks + (_days * TimeSpan.TicksPerDay) - (moment.Offset?.Ticks ?? 0);
+            ticks += DateTime.UnixEpoch.Ticks - (moment.Offset?.Ticks ?? 0);
+            double days = Math.Round((double)(Before(one) - ticks ?? 0) / TimeSpan.TicksPerDay);
+            return _last = _lasts[one] = ticks + ((long)days * TimeSpan.TicksPerDay);
         }
 
-        return _last = ticks - (moment.Offset ?? OffsetAt(new DateTime(ticks))).Ticks;
+        return (moment.Offset ?? OffsetAt(one, new DateTime(ticks))) is { } offset
+            ? _last = _lasts[one] = ticks - offset.Ticks
+            : null;
     }
 
-    private readonly TimeSpan OffsetAt(DateTime local)
+    /// <summary>Where tags take turns, the busy ones tell the time for those that seldom report.</summary>
+    private long? Before(int one) => _isInterleaved ? _last : _lasts[one];
+
+    private TimeSpan? OffsetAt(int one, DateTime local)
     {
         if (zone is null || !zone.IsAmbiguousTime(local))
         {
-            return zone?.GetUtcOffset(local) ?? TimeSpan.Zero;
+            return zone is null ? TimeSpan.Zero : zone.IsInvalidTime(local) ? null : zone.GetUtcOffset(local);
         }
 
-        TimeSpan[] offsets = zone.GetAmbiguousTimeOffsets(local);
-        (TimeSpan first, TimeSpan second) = isNewestFirst
-            ? (offsets.Min(), offsets.Max())
-            : (offsets.Max(), offsets.Min());
-        long early = local.Ticks - first.Ticks;
-        return (isNewestFirst ? early >= _last : early <= _last) ? second : first;
+        TimeSpan[] offsets = [.. zone.GetAmbiguousTimeOffsets(local).OrderBy(offset => -_direction * offset.Ticks)];
+        long first = local.Ticks - offsets[0].Ticks;
+        bool isSecondPass = _direction * (Before(one) - first) > Disorder || (_isHourly && _lasts[one] == first);
+        return offsets[isSecondPass ? 1 : 0];
     }
 }

@@ -28,10 +28,17 @@ internal static class Coverage
         }
     }
 
+    public static BadInputException Twins(Place place, string one, string other) => new(
+        place,
+        one == other
+            ? $"the header has {Remarks.Quote(one)} more than once; keep one column"
+            : $"{Remarks.Quote(one)} and {Remarks.Quote(other)} fit the same meter; give it one of them as its 'tag'");
+
     public static void CheckUnit(Variable meter, string? unit, long line, Remarks remarks)
     {
         // A longer text is a description, and a scaled meter is meant to come in another unit.
-        if (meter is { Unit: { } expected, Conversion.Scale: 1 } && unit is { Length: > 0 and <= 10 } and not "-"
+        if (meter is { Unit: { } expected, Conversion: { Scale: 1, Offset: 0 } }
+            && unit is { Length: > 0 and <= 10 } and not "-"
             && !Labels.SameUnit(unit, expected))
         {
             remarks.Add(

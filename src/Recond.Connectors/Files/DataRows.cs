@@ -7,14 +7,12 @@ using Recond.Models;
 namespace Recond.Connectors.Files;
 
 /// <summary>Tells the rows of readings from the units, rulers, totals and wreckage among them.</summary>
-internal sealed class DataRows(Layout layout, UnitModel model)
+internal sealed class DataRows(Layout layout, UnitModel model, DateOrder? order)
 {
     private static readonly string[] Summaries =
         ["total", "totals", "sum", "average", "avg", "mean", "min", "max", "minimum", "maximum", "count", "summe"];
 
     private static readonly SearchValues<char> Ruler = SearchValues.Create("-=_*`:+ ");
-
-    private readonly int _extent = layout.Header.Extent;
 
     /// <summary>The rows that were left out as malformed, in the last pass.</summary>
     public long Malformed { get; private set; }
@@ -47,7 +45,8 @@ internal sealed class DataRows(Layout layout, UnitModel model)
     private Moment? TimeOf(Row row) => Moment.Parse(
         layout.SecondsPerCount == 1 ? layout.TimeOf(row)
             : (Moment.AsNumber(layout.TimeOf(row)) * layout.SecondsPerCount).ToString(CultureInfo.InvariantCulture),
-        layout.Count);
+        layout.Count,
+        order);
 
     /// <summary>A blank, a ruler, a comment, or the header again where two exports were joined.</summary>
     private bool IsDecoration(Row row) => row.Cells.All(cell => !cell.AsSpan().ContainsAnyExcept(Ruler))
@@ -73,16 +72,11 @@ internal sealed class DataRows(Layout layout, UnitModel model)
         return true;
     }
 
-    private string? Flaw(Row row, Moment? time)
+    private string? Flaw(Row row, Moment? time) => row.Flaw ?? layout.Misfit(row) ?? time switch
     {
-        // A row may end with spare separators or without the usual ones, but one that ends short has lost a cell.
-        bool isShort = row.Cells.Length < _extent || (row.Cells.Length < layout.Width && row.Cells[^1] == "");
-        int expected = row.Cells.Length == layout.Width ? _extent : layout.Width;
-        return !layout.Sheet.IsRagged && (isShort || row.Extent > Math.Max(_extent, layout.Header.Cells.Length))
-            ? $"it has {row.Cells.Length} cells where {expected} are expected"
-            : layout.Times.Count > 0 && time is null ? $"{Remarks.Quote(layout.TimeOf(row))} is not a time"
-            : time is null && row[0] is [>= 'A', ..] && Summaries.Contains(Labels.Fold(row[0]).TrimEnd(':'))
-                ? $"{Remarks.Quote(row[0])} is a summary"
-            : null;
-    }
+        null when layout.Times.Count > 0 => $"{Remarks.Quote(layout.TimeOf(row))} is not a time",
+        null when !layout.IsLong && row[0] is [>= 'A', ..] && Summaries.Contains(Labels.Fold(row[0]).TrimEnd(':')) =>
+            $"{Remarks.Quote(row[0])} is a summary",
+        _ => null,
+    };
 }

@@ -19,10 +19,10 @@ internal sealed class EntryReader(
     public IEnumerable<Entry> Read(bool[] isSparse, TimeSpan cycle, Action<double> progress)
     {
         bool isNewestFirst = survey.Pace.IsNewestFirst;
-        var clocks = new Clockwork[model.Variables.Count];
-        Array.Fill(clocks, new Clockwork(options.TimeZone, survey.DateOrder, isNewestFirst));
+        var clocks = new Clockwork(model.Variables.Count, options.TimeZone, survey.DateOrder, survey.Pace);
+        long[] counts = new long[model.Variables.Count];
         long count = 0;
-        foreach ((Row row, Moment? time) in new DataRows(layout, model).Read(remarks: null, progress))
+        foreach ((Row row, Moment? time) in new DataRows(layout, model, options.DateOrder).Read(null, progress))
         {
             int series = layout.IsLong ? survey.MeterOf(row) : 0;
             long turn = isNewestFirst ? -++count : ++count;
@@ -31,11 +31,16 @@ internal sealed class EntryReader(
                 continue;
             }
 
-            long counted = DateTime.UnixEpoch.Ticks + (count * cycle.Ticks);
-            if ((time is { } moment ? clocks[series].Ticks(moment) : counted) is not { } ticks)
+            // Without times, each tag's nth reading is of the nth cycle.
+            turn = time is null ? ++counts[series] : turn;
+            long counted = DateTime.UnixEpoch.Ticks + (counts[series] * cycle.Ticks);
+            if ((time is { } moment ? clocks.Ticks(series, moment) : counted) is not { } ticks)
             {
-                string text = Remarks.Quote(layout.TimeOf(row));
-                remarks.Add("malformed rows", row.Line, $"{text} is no date in this order, so the row is left out");
+                remarks.Add(
+                    "malformed rows",
+                    row.Line,
+                    $"{Remarks.Quote(layout.TimeOf(row))} does not exist in this order of dates and this zone, "
+                    + "so the row is left out");
                 continue;
             }
 
@@ -64,12 +69,11 @@ internal sealed class EntryReader(
 
         // "41.7 t/h" is a number only if that is the meter's unit.
         Variable variable = model.Variables[meter];
-        for (int cut = Math.Min(cell.Length - 1, 32); cut > 0 && variable.Unit is { } unit && cell.Length < 64; cut--)
+        ReadOnlySpan<char> number = NumberText.BeforeUnit(cell);
+        if (variable.Unit is { } unit && Labels.SameUnit(cell[number.Length..], unit)
+            && NumberText.Parse(number, survey.DecimalMark) is var bare && Math.Abs(bare) < Sample.LargestValue)
         {
-            if (char.IsAsciiDigit(cell[cut - 1]) && Labels.SameUnit(cell[cut..], unit))
-            {
-                return NumberText.Parse(cell.AsSpan(0, cut), survey.DecimalMark);
-            }
+            return bare;
         }
 
         if (_textCounts[meter] < MostTextsPerMeter && _texts.Add((meter, cell)))

@@ -14,10 +14,14 @@ internal sealed class Grid
     /// </summary>
     private const int MostEmptyTicks = 12;
 
+    private static readonly double[] RoundSeconds =
+        [0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.5, 1, 2, 3, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1800, 3600];
+
     private readonly UnitModel _model;
     private readonly Pace _pace;
     private readonly long[] _lives;
     private readonly bool _skipsGaps;
+    private readonly long _offBeat;
 
     /// <param name="keepsRows">Whether each row of a wide file is to be a cycle, whatever its time.</param>
     public Grid(UnitModel model, Layout layout, Pace pace, ReadingsOptions options, bool keepsRows)
@@ -27,12 +31,13 @@ internal sealed class Grid
         bool isNearCycle = Math.Abs(pace.Usual - model.Cycle.Ticks) <= model.Cycle.Ticks / (pace.IsExact ? 1000 : 4);
 
         // Times that mostly repeat were written too coarsely to go by.
-        bool isCoarse = !layout.IsLong && pace.Repeats > (pace.Forward + pace.Back) / 3;
-        bool hasOwnPace = pace is { IsRegular: true, Usual: > 0 } && !isNearCycle && !isCoarse;
-        Cycle = options.Cycle ?? (hasOwnPace ? TimeSpan.FromTicks(pace.Usual) : model.Cycle);
+        IsCoarse = !layout.IsLong && pace.Repeats > (pace.Forward + pace.Back) / 3;
+        bool hasOwnPace = pace is { IsRegular: true, Usual: > 0 } && !isNearCycle && !IsCoarse;
+        Cycle = options.Cycle ?? (hasOwnPace ? StepOf(pace) : model.Cycle);
+        _offBeat = pace.IsOffBeat(Cycle.Ticks) && options.Cycle is null ? Cycle.Ticks / 2 : 0;
         _skipsGaps = options.Cycle is null && pace.IsRegular;
         KeepsRows = layout.Times.Count == 0 || (!layout.IsLong && options.Cycle is null
-            && (keepsRows || isCoarse || (pace.IsRegular && (pace.IsExact || !isNearCycle))));
+            && (keepsRows || IsCoarse || (pace.IsRegular && (pace.IsExact || !isNearCycle))));
         IsSparse = [.. model.Variables.Select((_, j) => layout.Times.Count > 0 && pace.CountOf(j) > 0
             && (!pace.IsRegular || pace.CountOf(j) * 2 <= pace.CountOf(rows))
             && pace.MeanStep(j) >= 1.5 * pace.MeanStep(rows))];
@@ -43,6 +48,12 @@ internal sealed class Grid
     public TimeSpan Cycle { get; }
 
     public bool KeepsRows { get; }
+
+    public bool IsCoarse { get; }
+
+    /// <summary>About how many cycles there will be between the file's readings.</summary>
+    public double Fillers => KeepsRows || _skipsGaps ? 0
+        : Math.Min(_pace.Latest - _pace.Earliest, (_pace.Forward + _pace.Back + 1.0) * _lives.Max()) / Cycle.Ticks;
 
     /// <summary>For each variable, whether its column has a value only now and then.</summary>
     public bool[] IsSparse { get; }
@@ -55,8 +66,8 @@ internal sealed class Grid
         long origin = -1;
         foreach (Entry entry in entries)
         {
-            // Exact times keep their own phase. Others go to whole multiples of the cycle.
-            origin = origin >= 0 ? origin : _skipsGaps && _pace.IsExact ? entry.Ticks : 0;
+            // Exact times keep their own phase. Others go to whole multiples of the cycle, or half-way between.
+            origin = origin >= 0 ? origin : _skipsGaps && _pace.IsExact ? entry.Ticks : _offBeat;
             long tick = KeepsRows
                 ? entry.Ticks
                 : entry.Ticks + (Cycle.Ticks / 2) - ((entry.Ticks - origin + (Cycle.Ticks / 2)) % Cycle.Ticks);
@@ -83,6 +94,15 @@ internal sealed class Grid
         {
             yield return Take(latest, last);
         }
+    }
+
+    /// <summary>Times that jitter around a minute were meant to be a minute apart.</summary>
+    private static TimeSpan StepOf(Pace pace)
+    {
+        var usual = TimeSpan.FromTicks(pace.Usual);
+        double round = RoundSeconds.MinBy(seconds => Math.Abs(seconds - usual.TotalSeconds));
+        bool isNear = Math.Abs(round - usual.TotalSeconds) < 0.1 * round;
+        return isNear && !pace.IsExact ? TimeSpan.FromSeconds(round) : usual;
     }
 
     private Snapshot Take((long Ticks, double Value, bool IsNew)[] latest, long tick)

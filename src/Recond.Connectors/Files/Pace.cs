@@ -6,8 +6,12 @@ internal sealed class Pace(int series)
     private const int Sample = 4096;
 
     private readonly (long First, long Last, long Count)[] _series = new (long, long, long)[series];
-    private readonly List<long> _steps = [];
-    private long? _previous;
+    private readonly Random _random = new(1);
+
+    /// <summary>Drawn evenly from the whole file, whose first tag or first hour may be unlike the rest.</summary>
+    private readonly List<(long Step, long Ticks)> _steps = [];
+    private (long? Ticks, int Series) _previous;
+    private long _turns;
 
     /// <summary>Steps within one series: the file's rows, or in a long file one tag's.</summary>
     public long Forward { get; private set; }
@@ -23,20 +27,34 @@ internal sealed class Pace(int series)
 
     public long Earliest { get; private set; } = long.MaxValue;
 
+    public long Latest { get; private set; }
+
+    /// <summary>The first row with the time of the one before; 0 if there is none.</summary>
+    public long RepeatLine { get; private set; }
+
+    /// <summary>Whether the tags of a long file take turns, and do not come one after the other.</summary>
+    public bool IsInterleaved => _turns > 2 * series;
+
     /// <summary>Where the times step back, and where forward, as clocks do in autumn; 0 if they never do.</summary>
     public (long Back, long Forward) RepeatedHourLine { get; private set; }
 
     public bool IsNewestFirst => Back > Forward;
 
     /// <summary>The usual step; 0 if there is none.</summary>
-    public long Usual => _steps.Count == 0 ? 0 : _steps.Order().ElementAt(_steps.Count / 2);
+    public long Usual => _steps.Count == 0 ? 0 : Steps.Order().ElementAt(_steps.Count / 2);
 
     /// <summary>Whether nearly all steps are the usual one, give or take some jitter.</summary>
     public bool IsRegular =>
-        Usual is var usual && _steps.Count(step => Math.Abs(step - usual) <= 0.45 * usual) >= 0.75 * _steps.Count;
+        Usual is var usual && Steps.Count(step => Math.Abs(step - usual) <= 0.45 * usual) >= 0.75 * _steps.Count;
 
     /// <summary>Whether most are exactly that.</summary>
-    public bool IsExact => Usual is var usual && _steps.Count(step => step == usual) > 0.5 * _steps.Count;
+    public bool IsExact => Usual is var usual && Steps.Count(step => step == usual) > 0.5 * _steps.Count;
+
+    private IEnumerable<long> Steps => _steps.Select(sample => sample.Step);
+
+    /// <summary>Whether the times crowd half-way between the whole multiples of a cycle.</summary>
+    public bool IsOffBeat(long cycle) =>
+        _steps.Sum(sample => Math.Cos(Math.Tau * (sample.Ticks % cycle) / cycle)) < -0.5 * _steps.Count;
 
     public long CountOf(int one) => _series[one].Count;
 
@@ -53,14 +71,22 @@ internal sealed class Pace(int series)
                 (Forward + (step > 0 ? 1 : 0), Back + (step < 0 ? 1 : 0), Repeats + (step == 0 ? 1 : 0));
             LongestStep = Math.Max(LongestStep, Math.Abs(step));
             NoteRepeatedHour(step, ticks, line);
+            RepeatLine = step == 0 && RepeatLine == 0 ? line : RepeatLine;
             if (step != 0 && _steps.Count < Sample)
             {
-                _steps.Add(Math.Abs(step));
+                _steps.Add((Math.Abs(step), ticks));
+            }
+            else if (step != 0 && _random.NextInt64(Forward + Back) is < Sample and var slot)
+            {
+                _steps[(int)slot] = (Math.Abs(step), ticks);
             }
         }
 
         Note(one, ticks);
-        (IsSorted, _previous, Earliest) = (IsSorted && !(ticks < _previous), ticks, Math.Min(Earliest, ticks));
+        (Earliest, Latest) = (Math.Min(Earliest, ticks), Math.Max(Latest, ticks));
+        IsSorted &= !(ticks < _previous.Ticks);
+        _turns += one == _previous.Series ? 0 : 1;
+        _previous = (ticks, one);
     }
 
     /// <summary>Counts a time for a series without weighing its step.</summary>

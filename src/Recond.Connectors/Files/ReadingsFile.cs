@@ -15,6 +15,10 @@ public sealed class ReadingsFile : IDisposable
     /// <summary>The first pass's share of the progress. The second also waits for what is made of the cycles.</summary>
     private const double SurveyShare = 0.2;
 
+    /// <summary>A grid with more cycles than this for each row, and over a million in all, was not meant.</summary>
+    private const double MostCyclesPerRow = 1000;
+
+    private readonly string _path;
     private readonly FileStream? _copy;
     private readonly UnitModel _model;
     private readonly ReadingsOptions _options;
@@ -30,7 +34,7 @@ public sealed class ReadingsFile : IDisposable
         string path, UnitModel model, ReadingsOptions options, Action<Problem> warn, Action<double>? progress = null)
     {
         (_model, _options, _remarks, _progress) = (model, options, new Remarks(path, warn), progress ?? (_ => { }));
-        _copy = CopyIfPipe(path);
+        (_path, _copy) = (path, CopyIfPipe(path));
         try
         {
             var tags = new TagIndex(model);
@@ -61,14 +65,43 @@ public sealed class ReadingsFile : IDisposable
     /// <param name="keepsRows">Whether each row of a wide file is to be a cycle, however irregular their times.</param>
     public IEnumerable<Snapshot> Read(bool keepsRows = false)
     {
-        Grid grid = NewGrid(keepsRows);
-        IEnumerable<Entry> entries = new EntryReader(_model, _layout, _survey, _options, _remarks)
-            .Read(grid.IsSparse, grid.Cycle, share => _progress(SurveyShare + ((1 - SurveyShare) * share)));
-        foreach (Snapshot snapshot in grid.Cycles(_survey.Pace.IsSorted ? entries : EntrySorter.Sort(entries)))
+        (Grid grid, Pace pace) = (NewGrid(keepsRows), _survey.Pace);
+        if (grid.Fillers > Math.Max(1e6, MostCyclesPerRow * _survey.Rows))
         {
-            yield return snapshot;
+            throw new BadInputException(
+                new Place(_path),
+                $"its {_survey.Rows} rows run from {new DateTime(pace.Earliest):yyyy-MM-dd} to "
+                + $"{new DateTime(pace.Latest):yyyy-MM-dd}, which makes over {MostCyclesPerRow} cycles for each; "
+                + "correct the dates, or give a longer --cycle");
         }
 
+        if (pace.Repeats > 0 && !grid.IsCoarse)
+        {
+            _remarks.Add("", pace.RepeatLine, "this time comes twice; if the clocks went back, see --time-zone");
+        }
+
+        // A file that must be sorted has been read to its end before the first cycle.
+        double read = _survey.IsSorted ? 1 : 2 * SurveyShare;
+        IEnumerable<Entry> entries = new EntryReader(_model, _layout, _survey, _options, _remarks)
+            .Read(grid.IsSparse, grid.Cycle, share => _progress(double.Lerp(SurveyShare, read, share)));
+        (DateTimeOffset Time, Sample[] Samples)? last = null;
+        foreach (Snapshot snapshot in grid.Cycles(_survey.IsSorted ? entries : EntrySorter.Sort(entries)))
+        {
+            // Where two exports overlap, a row that comes twice is no new evidence.
+            if (grid.IsCoarse || last?.Time != snapshot.Time || !snapshot.Samples.SequenceEqual(last.Value.Samples))
+            {
+                yield return snapshot;
+            }
+
+            last = (snapshot.Time, snapshot.Samples);
+            if (!_survey.IsSorted && pace.Latest > pace.Earliest)
+            {
+                double share = (double)(snapshot.Time.UtcTicks - pace.Earliest) / (pace.Latest - pace.Earliest);
+                _progress(double.Lerp(read, 1, Math.Clamp(share, 0, 1)));
+            }
+        }
+
+        _ = last ?? throw new BadInputException(new Place(_path), "no row has a time that exists; see --time-zone");
         _remarks.Finish();
     }
 

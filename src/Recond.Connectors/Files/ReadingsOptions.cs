@@ -6,6 +6,9 @@ public enum DateOrder
 {
     DayFirst,
     MonthFirst,
+
+    /// <summary>Needed only where the year has two digits.</summary>
+    YearFirst,
 }
 
 /// <summary>What a number in a time column counts.</summary>
@@ -19,6 +22,9 @@ public enum TimeCount
 
     /// <summary>Seconds since the recording began.</summary>
     Seconds,
+
+    /// <summary>No count, but a date run together, as in 20260314100000.</summary>
+    Digits,
 }
 
 /// <summary>

@@ -11,20 +11,19 @@ namespace Recond.Connectors.Files;
 /// </summary>
 internal sealed class Survey
 {
-    private const int MostStrangers = 10_000;
-
     private readonly string _path;
     private readonly Layout _layout;
-    private readonly TagIndex _tags;
+    private readonly LongTags _tags;
     private readonly DecimalVote _decimals = new();
-    private readonly Dictionary<string, int> _known = [];
     private readonly long[] _counts;
 
     /// <summary>By <see cref="DateOrder"/>. Each has a series for each variable, and a last one for the rows.</summary>
     private readonly Pace[] _paces;
     private readonly long[] _invalid = new long[2];
     private (Row Row, long Line) _firstOpenDate;
+    private Row? _firstOpenYear;
     private bool _hasLocalTimes;
+    private bool _hasOffsets;
 
     /// <exception cref="BadInputException">The file has no readings, or leaves something open.</exception>
     public Survey(
@@ -36,14 +35,20 @@ internal sealed class Survey
         Remarks remarks,
         Action<double> progress)
     {
-        (_path, _layout, _tags, _counts) = (path, layout, tags, new long[model.Variables.Count]);
+        (_path, _layout, _counts) = (path, layout, new long[model.Variables.Count]);
+        _tags = new LongTags(model, layout, tags, remarks);
         (_paces, Qualities) =
             ([new(_counts.Length + 1), new(_counts.Length + 1)], new QualityWords(options.GoodQualities));
-        var rows = new DataRows(layout, model);
-        var clocks = new Clockwork(null, DateOrder.DayFirst, isNewestFirst: false);
+        var rows = new DataRows(layout, model, options.DateOrder);
+        var clocks = new Clockwork(_counts.Length + 1, null, DateOrder.DayFirst, pace: null);
         foreach ((Row row, Moment? time) in rows.Read(remarks, progress))
         {
-            Take(row, time is { HasDate: false } clock && clocks.Ticks(clock) is var ticks ? new(ticks, ticks, TimeSpan.Zero) : time);
+            Rows++;
+            if ((layout.IsLong ? MeterOf(row) : _counts.Length) is >= 0 and var series)
+            {
+                long? dated = time is { HasDate: false } clock ? clocks.Ticks(series, clock) : null;
+                Take(row, series, dated is null ? time : new Moment(dated, dated, TimeSpan.Zero));
+            }
         }
 
         if (Rows == 0 || rows.Malformed > Math.Max(2, Rows))
@@ -51,12 +56,22 @@ internal sealed class Survey
             throw new BadInputException(new Place(path, layout.Header.Line), rows.Malformed == 0
                 ? "there is no row of readings under this header"
                 : "most rows under this header are malformed; if its numbers have decimal commas, quote them or save "
-                    + "the file with semicolons, and otherwise see --separator and --time-column");
+                    + "the file with semicolons, and otherwise see --separator, --time-column and --date-order");
         }
 
-        Qualities.Decide(path);
-        DecimalMark = options.DecimalMark ?? _decimals.Decide(path, layout.Sheet.Separator);
-        DateOrder = options.DateOrder ?? DecideDateOrder();
+        _tags.Check(path);
+        Qualities.Decide(path, remarks);
+        DecimalMark = options.DecimalMark ?? _decimals.Decide(path, layout.Sheet.Separator, remarks);
+        DateOrder = options.DateOrder is DateOrder.YearFirst ? DateOrder.DayFirst
+            : options.DateOrder ?? DecideDateOrder();
+        if (_invalid[(int)DateOrder] > 0 && _invalid[1 - (int)DateOrder] == 0)
+        {
+            throw new BadInputException(
+                new Place(path, _firstOpenDate.Line), "the dates from here on have the other order; see --date-order");
+        }
+
+        IsSorted = layout.Times.Count == 0 ? !layout.IsLong
+            : Pace.IsSorted && !(_hasLocalTimes && _hasOffsets && options.TimeZone is not null);
         RefuseRepeatedHour(options);
         CheckMeters(model, remarks);
     }
@@ -67,35 +82,24 @@ internal sealed class Survey
 
     public DateOrder DateOrder { get; }
 
+    /// <summary>Whether the rows can be taken as they come.</summary>
+    public bool IsSorted { get; }
+
     public QualityWords Qualities { get; }
 
     public Pace Pace => _paces[(int)DateOrder];
 
     /// <summary>The meter of a long file's row; -1 if it is of none.</summary>
-    public int MeterOf(Row row)
+    public int MeterOf(Row row) => _tags.MeterOf(row);
+
+    private void Take(Row row, int series, Moment? time)
     {
-        if (!_known.TryGetValue(row[_layout.Tag], out int meter))
-        {
-            meter = _tags.Find(row[_layout.Tag])?.Variable ?? -1;
-            _ = _known.Count < MostStrangers + _counts.Length && _known.TryAdd(row[_layout.Tag], meter);
-        }
-
-        return meter;
-    }
-
-    private void Take(Row row, Moment? time)
-    {
-        int series = _layout.IsLong ? MeterOf(row) : _counts.Length;
-        Rows++;
-        if (series < 0)
-        {
-            return;
-        }
-
         for (int order = 0; order < _paces.Length && time is { } moment; order++)
         {
             _invalid[order] += moment.Ticks((DateOrder)order) is null ? 1 : 0;
             _hasLocalTimes |= moment.Offset is null;
+            _hasOffsets |= moment.Offset is not null;
+            _firstOpenYear ??= moment.HasOpenYear ? row : null;
             _firstOpenDate = _firstOpenDate.Line == 0 && moment.DayFirst != moment.MonthFirst
                 ? (row, row.Line)
                 : _firstOpenDate;
@@ -130,11 +134,19 @@ internal sealed class Survey
 
     private DateOrder DecideDateOrder()
     {
+        if (_firstOpenYear is { } row && _invalid[0] == 0)
+        {
+            throw new BadInputException(
+                new Place(_path, row.Line),
+                $"in {Remarks.Quote(_layout.TimeOf(row))} the year may come first or last; "
+                + "say which with --date-order ymd, dmy or mdy");
+        }
+
         // Read the wrong way round, a file that passes midnight leaps a month there.
-        bool Flows(int order) => _paces[order] is { Usual: < TimeSpan.TicksPerDay, LongestStep: < 2 * TimeSpan.TicksPerDay }
+        bool Flows(int order) => _paces[order].LongestStep <= 12 * TimeSpan.TicksPerHour
             && _paces[1 - order].LongestStep > 20 * TimeSpan.TicksPerDay;
 
-        return _firstOpenDate.Line == 0 || (_invalid is [0, > 0] || (_invalid is [0, 0] && Flows(0))) ? DateOrder.DayFirst
+        return _firstOpenDate.Line == 0 || _invalid is [0, > 0] || (_invalid is [0, 0] && Flows(0)) ? DateOrder.DayFirst
             : _invalid is [> 0, 0] || (_invalid is [0, 0] && Flows(1)) ? DateOrder.MonthFirst
             : throw new BadInputException(
                 new Place(_path, _firstOpenDate.Line),
@@ -159,9 +171,9 @@ internal sealed class Survey
     private void CheckMeters(UnitModel model, Remarks remarks)
     {
         HashSet<int> used = [.. _layout.Values.Select(column => column.Index), .. _layout.Times];
-        HashSet<int> present = [.. _layout.IsLong ? _known.Values : _layout.Values.Select(column => column.Variable)];
+        HashSet<int> present = [.. _layout.IsLong ? _tags.Meters : _layout.Values.Select(column => column.Variable)];
         string[] strangers = _layout.IsLong
-            ? [.. _known.Where(tag => tag.Value < 0).Select(tag => tag.Key)]
+            ? [.. _tags.Strangers]
             : [.. _layout.Header.Cells.Where((_, index) => !used.Contains(index))];
         Coverage.CheckAbsent(
             model.Variables.Where((meter, j) => meter.IsMeasured && !present.Contains(j)), strangers, _layout, remarks);

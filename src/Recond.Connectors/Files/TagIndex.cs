@@ -30,13 +30,18 @@ internal sealed class TagIndex
 
     public int Count { get; }
 
+    /// <summary>A looseness that is the same for a tag in any letter case.</summary>
+    public static int IgnoringCase(int looseness) => looseness & ~2;
+
     /// <summary>The meter, how loose the match is, and the unit that the text gave; null if there is none.</summary>
     public (int Variable, int Looseness, string? Unit)? Find(string text)
     {
-        text = text.TrimStart(Sheets.Row.Typed);
+        // An apostrophe keeps a spreadsheet from taking a tag such as =10LAB01 for a formula.
+        text = text is [Sheets.Row.Typed, ..] or ['\'', '=' or '+' or '-' or '@', ..] ? text[1..] : text;
         return text.Length is 0 or > 1000 ? null
             : Match(text) is var (variable, tier) ? (variable, 2 * tier, null)
-            : Labels.SplitUnit(text) is var (name, unit) && Match(name) is var (bare, loose) ? (bare, (2 * loose) + 1, unit)
+            : Labels.SplitUnit(text) is var (name, unit) && Match(name) is var (bare, loose)
+                ? (bare, (2 * loose) + 1, unit)
             : null;
     }
 

@@ -79,7 +79,9 @@ public sealed class Calibrator
             isCompressed
                 ? $"compressed: {Share(record.Repeats, record)} of its readings repeat; sigma is that of the rest"
                 : null,
-            isInterpolated ? $"compressed: {Share(record.Interpolated, record)} of its readings are interpolated; export the raw values" : null,
+            isInterpolated
+                ? $"compressed: {Share(record.Interpolated, record)} of its readings are interpolated; export raw ones"
+                : null,
             !isQuantised && !isCompressed && record.LongestRun.Length >= Stuck ? Frozen(record) : null,
             double.IsNaN(correlation) && !isQuantised && !isInterpolated
                 ? "the process moves more than the noise, so sigma is rough; try a steadier period"

@@ -13,7 +13,7 @@ internal sealed class FileFlags
     private readonly Option<string> _sheet = Flag("--sheet", "name", "The workbook's sheet");
     private readonly Option<string> _timeColumn = Flag("--time-column", "name", "The header of the times");
     private readonly Option<string> _dateOrder =
-        Flag("--date-order", "dmy|mdy", "Whether the day or the month is first");
+        Flag("--date-order", "dmy|mdy|ymd", "The order of day, month and year");
     private readonly Option<string> _timeFormat =
         Flag("--time-format", "epoch|spreadsheet|seconds", "What a numeric time counts");
     private readonly Option<string> _timeZone =
@@ -25,8 +25,12 @@ internal sealed class FileFlags
 
     public void AddTo(Command command)
     {
-        foreach (Option option in (Option[])[
-            _separator, _decimal, _encoding, _sheet, _timeColumn, _dateOrder, _timeFormat, _timeZone, _good, _cycle, _staleAfter])
+        Option[] all =
+        [
+            _separator, _decimal, _encoding, _sheet, _timeColumn, _dateOrder, _timeFormat, _timeZone, _good, _cycle,
+            _staleAfter,
+        ];
+        foreach (Option option in all)
         {
             command.Options.Add(option);
         }
@@ -42,9 +46,18 @@ internal sealed class FileFlags
                 _encoding, name, "give one such as windows-1252 or utf-8"),
         Sheet = parsed.GetValue(_sheet),
         TimeColumn = parsed.GetValue(_timeColumn),
-        DateOrder = Choose(parsed, _dateOrder, ("dmy", DateOrder.DayFirst), ("mdy", DateOrder.MonthFirst)),
+        DateOrder = Choose(
+            parsed,
+            _dateOrder,
+            ("dmy", DateOrder.DayFirst),
+            ("mdy", DateOrder.MonthFirst),
+            ("ymd", DateOrder.YearFirst)),
         TimeCount = Choose(
-            parsed, _timeFormat, ("epoch", TimeCount.Epoch), ("spreadsheet", TimeCount.Spreadsheet), ("seconds", TimeCount.Seconds)),
+            parsed,
+            _timeFormat,
+            ("epoch", TimeCount.Epoch),
+            ("spreadsheet", TimeCount.Spreadsheet),
+            ("seconds", TimeCount.Seconds)),
         TimeZone = parsed.GetValue(_timeZone) is { } zone ? ZoneNamed(zone) : null,
         GoodQualities = parsed.GetValue(_good)?.Split(',') ?? [],
         Cycle = Duration(parsed, _cycle),
@@ -55,13 +68,18 @@ internal sealed class FileFlags
         new(name) { HelpName = values, Description = description };
 
     private static T? Choose<T>(ParseResult parsed, Option<string> flag, params (string Word, T Value)[] choices)
-        where T : struct => parsed.GetValue(flag) is not { } word ? null
-            : Array.FindIndex(choices, choice => choice.Word.Equals(word, StringComparison.OrdinalIgnoreCase)) is >= 0 and var k
-                ? choices[k].Value
-                : throw Wrong(flag, word, $"give one of {flag.HelpName!.Replace("|", ", ", StringComparison.Ordinal)}");
+        where T : struct
+    {
+        string? word = parsed.GetValue(flag);
+        int k = Array.FindIndex(choices, choice => choice.Word.Equals(word, StringComparison.OrdinalIgnoreCase));
+        return word is null ? null
+            : k >= 0 ? choices[k].Value
+            : throw Wrong(flag, word, $"give one of {flag.HelpName!.Replace("|", ", ", StringComparison.Ordinal)}");
+    }
 
-    private static TimeSpan? Duration(ParseResult parsed, Option<string> flag) => parsed.GetValue(flag) is not { } text ? null
-        : Durations.TryParse(text, out TimeSpan duration) && duration.TotalMilliseconds >= 1 && duration.TotalDays <= 366 ? duration
+    private static TimeSpan? Duration(ParseResult parsed, Option<string> flag) =>
+        parsed.GetValue(flag) is not { } text ? null
+        : Durations.TryParse(text, out TimeSpan span) && span is { TotalMilliseconds: >= 1, TotalDays: <= 366 } ? span
         : throw Wrong(flag, text, Durations.Hint);
 
     private static BadInputException Wrong(Option flag, string text, string remedy) =>

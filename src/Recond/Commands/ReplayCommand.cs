@@ -17,7 +17,10 @@ internal static class ReplayCommand
         var input = new ReadingsArguments(command);
         var method = new MethodFlags(command);
         var json = new Option<bool>("--json") { Description = "Print each cycle's result document on a line" };
-        var csv = new Option<bool>("--csv") { Description = "Print each cycle's values as CSV, and the summary on standard error" };
+        var csv = new Option<bool>("--csv")
+        {
+            Description = "Print each cycle's values as CSV, and the summary on standard error",
+        };
         command.Options.Add(json);
         command.Options.Add(csv);
         command.SetAction(parsed =>

@@ -140,7 +140,12 @@ internal sealed class ReplaySummary(UnitModel model)
         _alarms.ForEach(
             entry => table.Add(Time(entry.Raised), Time(entry.Cleared), entry.Alarm.Id, entry.Alarm.Message));
         output.WriteLine();
-        output.WriteLine(_raised == 0 ? "No alarms." : _raised > MostAlarms ? $"The first {MostAlarms} of {_raised} alarms:" : "Alarms:");
+        output.WriteLine(_raised switch
+        {
+            0 => "No alarms.",
+            > MostAlarms => $"The first {MostAlarms} of {_raised} alarms:",
+            _ => "Alarms:",
+        });
         if (_raised > 0)
         {
             table.Write(output);

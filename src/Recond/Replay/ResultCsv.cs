@@ -1,4 +1,3 @@
-using System.Globalization;
 using Recond.Estimation.Results;
 using Recond.Models;
 using Recond.Reports;
@@ -20,7 +19,7 @@ internal sealed class ResultCsv : IDisposable
 
     public void Write(CycleResult result) => _table.Add(
     [
-        result.Time.UtcDateTime.ToString("yyyy-MM-dd'T'HH:mm:ss.FFF'Z'", CultureInfo.InvariantCulture),
+        result.Time,
         result.Status.Word(),
         result.Usable ? "true" : "false",
         .. result.Variables.SelectMany(found => new object[] { found.Value, found.Sigma, found.Quality.Word() }),

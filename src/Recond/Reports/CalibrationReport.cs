@@ -49,7 +49,8 @@ internal sealed partial class CalibrationReport(UnitModel model, IReadOnlyList<M
             string colour = double.IsNaN(meter.Correlation)
                 ? ""
                 : $", lag-1 correlation {Figures.Fixed(meter.Correlation)}";
-            yield return $"{Figures.Count(meter.Count, "reading")}{colour}, {Figures.Fixed(100 * meter.SpikeShare, 1)} % spikes";
+            string spikes = Figures.Fixed(100 * meter.SpikeShare, 1);
+            yield return $"{Figures.Count(meter.Count, "reading")}{colour}, {spikes} % spikes";
         }
     }
 

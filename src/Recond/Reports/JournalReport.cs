@@ -74,23 +74,11 @@ internal static class JournalReport
 
     public static void WriteCsv<T>(TextWriter output, IReadOnlyList<Column<T>> columns, IEnumerable<T> records)
     {
-        output.WriteLine(string.Join(',', columns.Select(column => column.Name)));
+        using var table = new CsvTable(output, columns.Select(column => column.Name));
         foreach (T record in records)
         {
-            output.WriteLine(string.Join(',', columns.Select(column => CsvCell(column.Cell(record)))));
+            table.Add(columns.Select(column => column.Cell(record)).Select(cell => cell is double ? cell : Text(cell)));
         }
-    }
-
-    /// <summary>Text is always quoted, and gets an apostrophe where a spreadsheet could see a formula.</summary>
-    private static string CsvCell(object? cell)
-    {
-        if (cell is not string { Length: > 0 } text)
-        {
-            return Text(cell);
-        }
-
-        bool isFormula = text.TrimStart() is ['=' or '+' or '-' or '@', ..] || char.IsControl(text[0]);
-        return $"\"{(isFormula ? "'" : "")}{text.Replace("\"", "\"\"")}\"";
     }
 
     private static string Text(object? cell) => cell switch

@@ -26,6 +26,12 @@ internal sealed class DecimalVote
         }
 
         (double point, double comma) = (NumberText.Parse(cell, '.'), NumberText.Parse(cell, ','));
+        if (double.IsNaN(point) && double.IsNaN(comma))
+        {
+            ReadOnlySpan<char> number = NumberText.BeforeUnit(cell);
+            (point, comma) = (NumberText.Parse(number, '.'), NumberText.Parse(number, ','));
+        }
+
         if (point == comma)
         {
             _hasWholeNumbers = true;
@@ -41,7 +47,7 @@ internal sealed class DecimalVote
     }
 
     /// <exception cref="BadInputException">The numbers leave it open.</exception>
-    public char Decide(string path, char? separator)
+    public char Decide(string path, char? separator, Remarks remarks)
     {
         const string remedy = "say which with --decimal point or --decimal comma";
         if (_point.Count + _comma.Count > 0)
@@ -56,6 +62,14 @@ internal sealed class DecimalVote
 
         // Points that all have three digits after them are decimals, unless the file looks as if they need not be.
         Votes open = _openComma.Count > 0 ? _openComma : separator != ',' && _hasWholeNumbers ? _openPoint : default;
+        if (open.Count == 0 && _openPoint.Count > 0 && separator == ';')
+        {
+            remarks.Add(
+                "",
+                _openPoint.Line,
+                $"the point in '{_openPoint.Example}' is taken as decimal; if it marks thousands, use --decimal comma");
+        }
+
         return open.Count == 0 ? '.' : throw new BadInputException(
             new Place(path, open.Line),
             $"'{open.Example}' may have a decimal mark or a thousands separator, and no number settles it; {remedy}");

@@ -14,27 +14,44 @@ internal readonly partial record struct Moment(long? DayFirst, long? MonthFirst,
 {
     private const int Longest = 64;
 
-    private static readonly string[] Months = "jan feb mar apr may jun jul aug sep oct nov dec".Split(' ');
+    private static readonly string[] Months =
+        "jan feb mar apr may jun jul aug sep oct nov dec jän feb mär apr mai jun jul aug sep okt nov dez".Split(' ');
+
+    /// <summary>Hours east of UTC. CST, IST and BST each name more than one zone.</summary>
+    private static readonly Dictionary<string, int> Zones = new(StringComparer.OrdinalIgnoreCase)
+    {
+        ["Z"] = 0, ["UTC"] = 0, ["GMT"] = 0, ["CET"] = 1, ["MEZ"] = 1, ["CEST"] = 2, ["MESZ"] = 2, ["EET"] = 2,
+        ["EEST"] = 3, ["JST"] = 9, ["EDT"] = -4, ["EST"] = -5, ["MDT"] = -6, ["MST"] = -7, ["PDT"] = -7, ["PST"] = -8,
+    };
+
+    /// <summary>Whether the date has the form 26-03-14, in which the year may come first as well as last.</summary>
+    public bool HasOpenYear { get; private init; }
 
     /// <summary>Null if it is no time. A bare number is one only if it is known what it counts.</summary>
-    public static Moment? Parse(string cell, TimeCount? count)
+    /// <param name="order">The order that the user gave, if any.</param>
+    public static Moment? Parse(string cell, TimeCount? count, DateOrder? order)
     {
-        if (AsNumber(cell) is var number && !double.IsNaN(number))
+        if (count != TimeCount.Digits && AsNumber(cell) is var number && !double.IsNaN(number))
         {
             return count is { } kind ? FromCount(number, kind) : null;
         }
 
-        Match match = cell.Length is > 0 and <= Longest ? Pattern().Match(cell) : Match.Empty;
-        if (!match.Success || ClockOf(match) is not { } clock)
+        Match match = cell.Length is > 0 and <= Longest ? Pattern().Match(cell.TrimStart(Row.Typed)) : Match.Empty;
+        if (!(match.Groups["a"].Success || match.Groups["h"].Success) || ClockOf(match) is not { } clock)
         {
             return null;
         }
 
-        TimeSpan? offset = !match.Groups["zone"].Success ? null
-            : (match.Groups["sign"].Value == "-" ? -1 : 1) * new TimeSpan(Whole(match, "zh"), Whole(match, "zm"), 0);
-        (long? dayFirst, long? monthFirst) = match.Groups["a"].Success ? DatesOf(match) : (0, 0);
-        return (dayFirst ?? monthFirst) is null ? null
-            : new Moment(dayFirst + clock, monthFirst + clock, offset, match.Groups["a"].Success);
+        TimeSpan? offset = match.Groups["sign"] is { Success: true, Value: var sign }
+            ? (sign == "-" ? -1 : 1) * new TimeSpan(Whole(match, "zh"), Whole(match, "zm"), 0)
+            : Zones.TryGetValue(match.Groups["zone"].Value, out int hours) ? TimeSpan.FromHours(hours) : null;
+        (long? dayFirst, long? monthFirst) = match.Groups["a"].Success ? DatesOf(match, order) : (0, 0);
+        return (dayFirst ?? monthFirst) is null || (match.Groups["zone"].Success && offset is null) ? null
+            : new Moment(dayFirst + clock, monthFirst + clock, offset, match.Groups["a"].Success)
+            {
+                HasOpenYear = (match.Groups["a"].Length, match.Groups["c"].Length) == (2, 2)
+                    && match.Groups["by"].ValueSpan is "-" && match.Groups["b"].Length == 2,
+            };
     }
 
     /// <summary>A count has no thousands separators, so either mark is a decimal one.</summary>
@@ -77,21 +94,23 @@ internal readonly partial record struct Moment(long? DayFirst, long? MonthFirst,
             : null;
     }
 
-    private static (long? DayFirst, long? MonthFirst) DatesOf(Match match)
+    private static (long? DayFirst, long? MonthFirst) DatesOf(Match match, DateOrder? order)
     {
         (string a, string b, string c) = (match.Groups["a"].Value, match.Groups["b"].Value, match.Groups["c"].Value);
-        long? sure = a.Length == 4 && char.IsAsciiDigit(a[0]) ? Date(a, b, c)
+        long? sure = (a.Length == 4 || order == DateOrder.YearFirst) && char.IsAsciiDigit(a[0]) ? Date(a, b, c)
             : char.IsLetter(a[0]) ? Date(c, a, b)
             : Date(c, b, a);
 
-        // Nobody puts the month first between dots.
-        bool isOpen = a.Length <= 2 && char.IsAsciiDigit(b[0]) && match.Groups["by"].Value != ".";
+        // Between dots the day comes first, unless the user says otherwise.
+        bool isOpen = a.Length <= 2 && char.IsAsciiDigit(b[0]) && order != DateOrder.YearFirst
+            && (match.Groups["by"].Value != "." || order == DateOrder.MonthFirst);
         return (sure, isOpen ? Date(c, a, b) : sure);
     }
 
     private static long? Date(string year, string month, string day)
     {
-        int m = int.TryParse(month, out int number) ? number : Array.IndexOf(Months, month[..3].ToLowerInvariant()) + 1;
+        int m = int.TryParse(month, out int number) ? number
+            : (Array.IndexOf(Months, month[..3].ToLowerInvariant()) % 12) + 1;
         if (year.Length is not (2 or 4) || !int.TryParse(year, out int y) || !int.TryParse(day, out int d))
         {
             return null;
@@ -108,10 +127,14 @@ internal readonly partial record struct Moment(long? DayFirst, long? MonthFirst,
 
     [GeneratedRegex(
         """
-        ^( (?<a>[0-9]{1,4}|[a-z]{3,9}) (?<by>[-/.\s])\s? (?<b>[0-9]{1,2}|[a-z]{3,9})
-          [-/.,\s]\s? (?<c>[0-9]{1,4}) ($|[T\s,_]+) )?
-        ( (?<h>[0-9]{1,2}) : (?<m>[0-9]{2}) (: (?<s>[0-9]{2}) ([.,] (?<f>[0-9]+))? )? \s* ((?<half>[ap])\.?m\.?)? \s*
-          (?<zone> Z | UTC | GMT | (UTC|GMT)? (?<sign>[-+]) (?<zh>[01]?[0-9]) (:? (?<zm>[0-5][0-9]))? )? )?$
+        ^( (mon|tue|wed|thu|fri|sat|sun)[a-z]*,?\s )?
+        ( (?<a>[0-9]{1,4}|[a-zä]{3,9}) (?<by>[-/.\s年])\s? (?<b>[0-9]{1,2}|[a-zä]{3,9})
+          [-/.,\s月]\s? (?<c>[0-9]{1,4}) 日? ($|[T\s,_]+)
+        | (?<a>(19|20)[0-9]{2}) (?<b>[0-9]{2}) (?<c>[0-9]{2}) [T\s_]? )?
+        ( ( (?<h>[0-9]{1,2}) : (?<m>[0-9]{2}) (: (?<s>[0-9]{2}) ([.,] (?<f>[0-9]+))? )?
+          | (?<=[0-9]{8}[T\s_]?) (?<h>[0-9]{2}) (?<m>[0-9]{2}) (?<s>[0-9]{2})? )
+          \s* ((?<half>[ap])\.?m\.?)? \s*
+          (?<zone> [a-z]{1,4} | (UTC|GMT)? (?<sign>[-+]) (?<zh>[01]?[0-9]) (:? (?<zm>[0-5][0-9]))? )? )?$
         """,
         RegexOptions.IgnorePatternWhitespace | RegexOptions.IgnoreCase | RegexOptions.ExplicitCapture)]
     private static partial Regex Pattern();

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 using Recond.Connectors.Files.Sheets;
 
@@ -11,6 +12,8 @@ internal static class NumberText
     private const int Longest = 64;
     private const NumberStyles Styles =
         NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+
+    private static readonly SearchValues<char> InNumbers = SearchValues.Create("0123456789+-.,' eE\u00A0\u202F\u2212");
 
     /// <summary>NaN unless the cell is a finite number with this decimal mark.</summary>
     public static double Parse(ReadOnlySpan<char> cell, char mark)
@@ -51,6 +54,13 @@ internal static class NumberText
         }
 
         return group is -1 or 3 ? Plain(text[..length]) : double.NaN;
+    }
+
+    /// <summary>The number in "41.7 m3/h"; empty if the cell starts with none.</summary>
+    public static ReadOnlySpan<char> BeforeUnit(ReadOnlySpan<char> cell)
+    {
+        int end = cell.IndexOfAnyExcept(InNumbers);
+        return end < 0 ? cell : cell[..(cell[..end].LastIndexOfAnyInRange('0', '9') + 1)];
     }
 
     private static double Plain(ReadOnlySpan<char> text) =>

@@ -34,22 +34,41 @@ internal sealed class CsvSheet(string path, string shownPath, Encoding encoding,
             }
 
             // Sep numbers the first row as if it were the second, so lines are counted here.
-            var row = new Row(next, CellsOf(reader.Current));
-            next += Math.Max(1, reader.Current.LineNumberToExcl - reader.Current.LineNumberFrom);
-            yield return row;
+            int lines = Math.Max(1, reader.Current.LineNumberToExcl - reader.Current.LineNumberFrom);
+            if (lines > 1 && HasSwallowedRows(reader.Current))
+            {
+                string[] swallowed = reader.Current.Span.ToString().ReplaceLineEndings("\n").Split('\n');
+                foreach ((int k, string line) in swallowed.Index())
+                {
+                    yield return new Row(next + k, [.. line.Split(separator).Select(cell => Clean(cell.Trim('"')))]);
+                }
+            }
+            else
+            {
+                yield return new Row(next, CellsOf(reader.Current));
+            }
+
+            next += lines;
         }
     }
+
+    private static string Clean(ReadOnlySpan<char> cell) =>
+        cell.Trim().Trim(['\uFEFF', '\u200B', '\u001A', Row.Typed]).ToString();
 
     private static string[] CellsOf(SepReader.Row row)
     {
         string[] cells = new string[row.ColCount];
         for (int k = 0; k < cells.Length; k++)
         {
-            cells[k] = row[k].Span.Trim().Trim(['\uFEFF', '\u200B', '\u001A', Row.Typed]).ToString();
+            cells[k] = Clean(row[k].Span);
         }
 
         return cells;
     }
+
+    /// <summary>A stray quote makes one cell of all up to the next, with whole rows of separators.</summary>
+    private bool HasSwallowedRows(SepReader.Row row) =>
+        row.Span.Count('"') % 2 == 1 || row.Span.Count(separator) >= Math.Max(1, 2 * (row.ColCount - 1));
 
     private bool MoveNext(SepReader reader, long line)
     {

@@ -9,6 +9,9 @@ internal interface ISheet
     /// <summary>The separator, where there is one.</summary>
     char? Separator { get; }
 
+    /// <summary>In a workbook.</summary>
+    string? Name => null;
+
     /// <param name="progress">Hears what share has been read, if that is known.</param>
     IEnumerable<Row> Rows(Action<double>? progress = null);
 }

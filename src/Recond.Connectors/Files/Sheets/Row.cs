@@ -6,6 +6,9 @@ internal readonly record struct Row(long Line, string[] Cells)
     /// <summary>Starts a cell that a spreadsheet holds as a number, and that no locale has therefore touched.</summary>
     public const char Typed = '\u0001';
 
+    /// <summary>Why it is malformed, if that is known before its cells are looked at.</summary>
+    public string? Flaw { get; init; }
+
     /// <summary>Empty past the row's end.</summary>
     public string this[int column] => (uint)column < (uint)Cells.Length ? Cells[column] : "";
 

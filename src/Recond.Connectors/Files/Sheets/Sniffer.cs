@@ -53,7 +53,8 @@ internal static partial class Sniffer
         return wanted.Count > 0
             ? wanted.Select(name => new XlsxSheet(path, shownPath, name))
             : throw new BadInputException(
-            new Place(shownPath), $"there is no sheet '{options.Sheet}'; {Spelling.Hint(options.Sheet ?? "", names)}");
+                new Place(shownPath),
+                $"there is no sheet '{options.Sheet}'; {Spelling.Hint(options.Sheet ?? "", names)}");
     }
 
     private static IEnumerable<Encoding> Encodings(byte[] head, ReadingsOptions options)
@@ -63,6 +64,7 @@ internal static partial class Sniffer
             head.Length < Sample ? head : head.AsSpan(0, head.AsSpan().LastIndexOfAnyInRange<byte>(0, 127) + 1));
         return head switch
         {
+            [0xFF, 0xFE, 0, 0, ..] => [Encoding.UTF32],
             [0xFF, 0xFE, ..] or [not 0, 0, not 0, 0, ..] => [Encoding.Unicode],
             [0xFE, 0xFF, ..] or [0, not 0, 0, not 0, ..] => [Encoding.BigEndianUnicode],
             _ when options.Encoding is { } given => [given],
@@ -75,7 +77,7 @@ internal static partial class Sniffer
         string path, string shownPath, byte[] head, Encoding encoding, ReadingsOptions options)
     {
         string text = encoding.GetString(head);
-        bool hasQuotes = QuotedCell().IsMatch(text);
+        bool hasQuotes = QuotedCell().IsMatch(text) || !text.Contains('"');
         IEnumerable<char> separators = options.Separator is { } given ? [given] : "\t;|,".Where(text.Contains);
 
         // A file of one column has none, and a comma in it can only be a decimal mark.

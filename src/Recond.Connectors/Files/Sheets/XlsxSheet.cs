@@ -16,6 +16,8 @@ internal sealed class XlsxSheet(string path, string shownPath, string name) : IS
 
     public char? Separator => null;
 
+    public string Name => name;
+
     public static List<string> Names(string path, string shownPath) => Guard(shownPath, () =>
     {
         using Stream stream = TextFile.OpenBytes(path);
