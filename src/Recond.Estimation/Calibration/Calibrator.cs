@@ -18,6 +18,12 @@ public sealed class Calibrator
     /// <summary>A reading so many sigmas from the median of its neighbours is a spike.</summary>
     private const double Spike = 3.5;
 
+    /// <summary>A cut that gains so many times the noise's long-run variance is at a move of the load.</summary>
+    private const double Move = 25;
+
+    /// <summary>A larger share of spikes is the process moving.</summary>
+    private const double MostSpikes = 0.1;
+
     private readonly Horizon _horizon;
     private readonly Dictionary<int, TagRecord> _records;
 
@@ -50,7 +56,7 @@ public sealed class Calibrator
         {
             return Nothing(record.Count < Variogram.Fewest
                 ? $"too few good readings ({record.Count}; {Variogram.Fewest} are needed)"
-                : $"frozen: it reads {Prose.Number(record.LongestRun.Value, 6)} throughout");
+                : $"frozen: it reads {Level(record)} throughout");
         }
 
         List<double[]> stretches = [.. record.Stretches];
@@ -70,9 +76,10 @@ public sealed class Calibrator
         double quantum = isQuantised ? record.Quantum : 0;
         double rough = Math.Max(Variogram.Fit(stretches, quantum).Sigma, quantum / 2);
         int spikes = stretches.Sum(y => RemoveSpikes(y, Spike * rough));
-        (double sigma, double correlation) = Variogram.Fit(stretches, quantum);
+        (double sigma, double correlation) = FitBetweenMoves(stretches, quantum);
         sigma = double.MaxNumber(sigma, quantum / Math.Sqrt(12));
         bool isInterpolated = !isQuantised && record.Interpolated > record.Count / 3;
+        double spikeShare = (double)spikes / stretches.Sum(y => y.Length);
         string?[] notes =
         [
             isQuantised ? $"quantised in steps of {Prose.Number(record.Quantum)}, which sigma includes" : null,
@@ -83,7 +90,7 @@ public sealed class Calibrator
                 ? $"compressed: {Share(record.Interpolated, record)} of its readings are interpolated; export raw ones"
                 : null,
             !isQuantised && !isCompressed && record.LongestRun.Length >= Stuck ? Frozen(record) : null,
-            double.IsNaN(correlation) && !isQuantised && !isInterpolated
+            (spikeShare > MostSpikes || (double.IsNaN(correlation) && !isQuantised)) && !isInterpolated
                 ? "the process moves more than the noise, so sigma is rough; try a steadier period"
                 : null,
         ];
@@ -92,15 +99,27 @@ public sealed class Calibrator
             record.Count,
             sigma > 0 && !isInterpolated ? sigma : double.NaN,
             correlation,
-            (double)spikes / stretches.Sum(y => y.Length),
+            spikeShare,
             [.. notes.OfType<string>()]);
+    }
+
+    /// <summary>Trimming cannot tell a small step or a bend from noise, so the series is cut there.</summary>
+    private static (double Sigma, double Correlation) FitBetweenMoves(List<double[]> stretches, double quantum)
+    {
+        (double sigma, double rho) = Variogram.Fit(stretches, quantum);
+        double longRunVariance = Math.Pow(Math.Max(sigma, quantum / 2), 2) * (1 + rho) / (1 - rho);
+        var refined = Variogram.Fit([.. stretches.SelectMany(y => Pieces.Of(y, Move * longRunVariance))], quantum);
+        return double.IsNaN(refined.Correlation) ? (sigma, rho) : refined;
     }
 
     private static string Share(long count, TagRecord record) => $"{100 * count / record.Count} %";
 
+    private static string Level(TagRecord record) =>
+        record.LongestRun.Value.ToString("G10", CultureInfo.InvariantCulture);
+
     private static string Frozen(TagRecord record) => string.Create(
         CultureInfo.InvariantCulture,
-        $"frozen at {Prose.Number(record.LongestRun.Value, 6)} for {record.LongestRun.Length} readings from "
+        $"frozen at {Level(record)} for {record.LongestRun.Length} readings from "
         + $"{record.LongestRun.Start.UtcDateTime:u}, which are left out");
 
     private static double[] WithoutRepeats(double[] y) => [.. y.Where((value, t) => t == 0 || value != y[t - 1])];

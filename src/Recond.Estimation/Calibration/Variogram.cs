@@ -17,6 +17,9 @@ internal static class Variogram
     /// <summary>The share of a normal distribution's variance that trimming leaves.</summary>
     private const double Trimmed = 0.9733;
 
+    /// <summary>The median of the square of a standard normal variable.</summary>
+    private const double MedianSquare = 0.4549;
+
     private static readonly int[] Lags = [1, 2, 3, 4, 6, 9];
 
     /// <param name="quantum">The step of the series' quantiser, which no trimming may take for a spike.</param>
@@ -57,19 +60,32 @@ internal static class Variogram
 
     private static double Variance(IReadOnlyList<double[]> stretches, int lag, double quantum)
     {
-        double[] sizes = [.. stretches
-            .SelectMany(y => Enumerable.Range(0, Math.Max(0, y.Length - (2 * lag)))
-                .Select(t => Math.Abs(y[t] - (2 * y[t + lag]) + y[t + (2 * lag)])))
-            .Where(double.IsFinite)
-            .Order()];
-        double deviation = sizes.Length == 0 ? double.NaN : sizes[sizes.Length / 2] / 0.6745;
-        for (int pass = 0; pass < 8 && sizes.Length > 0; pass++)
+        List<double> squares = [];
+        foreach (double[] y in stretches)
         {
-            double limit = Math.Max(Trim * deviation, 2.5 * quantum);
-            deviation = Math.Sqrt(
-                sizes.TakeWhile(size => size <= limit).DefaultIfEmpty().Average(size => size * size) / Trimmed);
+            for (int t = 0; t + (2 * lag) < y.Length; t++)
+            {
+                if (y[t] - (2 * y[t + lag]) + y[t + (2 * lag)] is var bend && double.IsFinite(bend))
+                {
+                    squares.Add(bend * bend);
+                }
+            }
         }
 
-        return deviation * deviation;
+        squares.Sort();
+        double variance = squares.Count == 0 ? double.NaN : squares[squares.Count / 2] / MedianSquare;
+        for (int pass = 0; pass < 8 && squares.Count > 0; pass++)
+        {
+            double limit = Math.Max(Trim * Trim * variance, Math.Pow(2.5 * quantum, 2));
+            (double sum, int kept) = (0, 0);
+            for (; kept < squares.Count && squares[kept] <= limit; kept++)
+            {
+                sum += squares[kept];
+            }
+
+            variance = sum / kept / Trimmed;
+        }
+
+        return variance;
     }
 }
