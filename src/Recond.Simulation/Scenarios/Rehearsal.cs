@@ -28,7 +28,8 @@ public sealed class Rehearsal(UnitModel model, PlantOptions options, UnitState? 
         _snapshot.Time = DateTimeOffset.UnixEpoch + (cycle.Number * model.Cycle);
         for (int j = 0; j < cycle.Readings.Count; j++)
         {
-            _snapshot.Samples[j] = Wiring(cycle.Number, j, cycle.Readings[j]);
+            Sample sample = Wiring(cycle.Number, j, cycle.Readings[j]);
+            _snapshot.Samples[j] = sample with { Value = model.Variables[j].Conversion.ToRaw(sample.Value) };
         }
 
         CycleResult result = Unit.Step(_snapshot);

@@ -101,7 +101,7 @@ internal sealed class SimulateCommand(Terminal terminal)
 
         void Record(DateTimeOffset time, PlantCycle cycle)
         {
-            readings?.Write(time, cycle.Readings);
+            readings?.Write(time, cycle.RawReadings(model));
             truth?.Write(time, cycle.Truth);
         }
     }

@@ -57,7 +57,7 @@ internal sealed class LivePlant(
         do
         {
             (DateTimeOffset now, cycle) = (time.GetUtcNow(), plant.Step());
-            await feed.SendAsync(now, cycle.Readings, CancellationToken.None);
+            await feed.SendAsync(now, cycle.RawReadings(plant.Model), CancellationToken.None);
             observe(now, cycle);
         }
         while (cycle.Number < to.Cycles && await timer.WaitForNextTickAsync(stop));
