@@ -34,6 +34,7 @@ public sealed record Variable
 
     /// <summary>As the file has it: the formula of a KPI or an output, or the derivative of a state.</summary>
     public string? Formula { get; init; }
+
     public Conversion Conversion { get; init; } = Conversion.None;
 
     public Place Place { get; init; }

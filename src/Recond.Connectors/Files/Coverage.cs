@@ -17,7 +17,7 @@ internal static class Coverage
         foreach ((int count, Variable meter) in absent.Index())
         {
             string? nearest = count >= MostHints ? null
-                : Spelling.Nearest(meter.Tag, strangers)
+                : Spelling.Nearest(meter.Tag, strangers.Select(other => Labels.SplitUnit(other)?.Name ?? other))
                     ?? strangers.Where(other => other.Contains(meter.Tag, StringComparison.OrdinalIgnoreCase))
                         .MinBy(other => other.Length);
             remarks.Add(

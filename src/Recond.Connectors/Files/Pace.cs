@@ -11,7 +11,6 @@ internal sealed class Pace(int series)
     /// <summary>Drawn evenly from the whole file, whose first tag or first hour may be unlike the rest.</summary>
     private readonly List<(long Step, long Ticks)> _steps = [];
     private (long? Ticks, int Series) _previous;
-    private long _turns;
 
     /// <summary>Steps within one series: the file's rows, or in a long file one tag's.</summary>
     public long Forward { get; private set; }
@@ -33,7 +32,7 @@ internal sealed class Pace(int series)
     public long RepeatLine { get; private set; }
 
     /// <summary>Whether the tags of a long file take turns, and do not come one after the other.</summary>
-    public bool IsInterleaved => _turns > 2 * series;
+    public bool IsInterleaved { get; private set; }
 
     /// <summary>Where the times step back, and where forward, as clocks do in autumn; 0 if they never do.</summary>
     public (long Back, long Forward) RepeatedHourLine { get; private set; }
@@ -85,7 +84,7 @@ internal sealed class Pace(int series)
         Note(one, ticks);
         (Earliest, Latest) = (Math.Min(Earliest, ticks), Math.Max(Latest, ticks));
         IsSorted &= !(ticks < _previous.Ticks);
-        _turns += one == _previous.Series ? 0 : 1;
+        IsInterleaved |= one != _previous.Series && _series[one].Count > 1;
         _previous = (ticks, one);
     }
 

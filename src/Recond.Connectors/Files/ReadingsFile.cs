@@ -75,7 +75,7 @@ public sealed class ReadingsFile : IDisposable
                 + "correct the dates, or give a longer --cycle");
         }
 
-        if (pace.Repeats > 0 && !grid.IsCoarse)
+        if (pace.Repeats > 0 && !grid.IsCoarse && (_options.TimeZone is null || pace.Usual != TimeSpan.TicksPerHour))
         {
             _remarks.Add("", pace.RepeatLine, "this time comes twice; if the clocks went back, see --time-zone");
         }

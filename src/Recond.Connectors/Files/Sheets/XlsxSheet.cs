@@ -12,6 +12,8 @@ internal sealed class XlsxSheet(string path, string shownPath, string name) : IS
     /// <summary>Unpacked. A full sheet of numbers has about a tenth of this.</summary>
     private const long MostBytes = 8L << 30;
 
+    private const int DaysTo1904 = 1462;
+
     public bool IsRagged => true;
 
     public char? Separator => null;
@@ -35,25 +37,43 @@ internal sealed class XlsxSheet(string path, string shownPath, string name) : IS
 
     public IEnumerable<Row> Rows(Action<double>? progress = null)
     {
+        int days = Guard(shownPath, CountsFrom1904) ? DaysTo1904 : 0;
         using Stream stream = TextFile.OpenBytes(path);
         using IEnumerator<dynamic> rows = Guard(
             shownPath, () => stream.Query(useHeaderRow: false, name, ExcelType.XLSX).GetEnumerator());
         for (long line = 1; Guard(shownPath, rows.MoveNext); line++)
         {
-            yield return new Row(line, [.. ((IDictionary<string, object?>)(object)rows.Current).Values.Select(TextOf)]);
+            var cells = (IDictionary<string, object?>)(object)rows.Current;
+            yield return new Row(line, Guard(shownPath, () => cells.Values.Select(c => TextOf(c, days)).ToArray()));
         }
     }
 
-    private static string TextOf(object? cell) => cell switch
+    private static string TextOf(object? cell, int days) => cell switch
     {
         // A time is kept as a fraction of a day, which is good to about a microsecond.
-        DateTime time => new DateTime((time.Ticks + 5000) / 10_000 * 10_000)
+        DateTime time => new DateTime((time.Ticks + 5000) / 10_000 * 10_000).AddDays(days)
             .ToString(time.Year < 1905 ? "HH:mm:ss.fff" : "yyyy-MM-dd'T'HH:mm:ss.fff", CultureInfo.InvariantCulture),
         TimeSpan time => time.ToString("c", CultureInfo.InvariantCulture),
         string text => text.Trim().Trim(Row.Typed),
         IFormattable number => Row.Typed + number.ToString(null, CultureInfo.InvariantCulture),
         _ => cell?.ToString() ?? "",
     };
+
+    /// <summary>As workbooks from old Macs do. MiniExcel does not look.</summary>
+    private bool CountsFrom1904()
+    {
+        using var zip = new ZipArchive(TextFile.OpenBytes(path));
+        using var xml = XmlReader.Create(zip.GetEntry("xl/workbook.xml")?.Open() ?? throw new InvalidDataException());
+        while (xml.Read())
+        {
+            if (xml.LocalName == "workbookPr")
+            {
+                return xml.GetAttribute("date1904") is "1" or "true";
+            }
+        }
+
+        return false;
+    }
 
     private static T Guard<T>(string shownPath, Func<T> read)
     {
