@@ -51,7 +51,7 @@ public sealed record FilterStudy(UnitModel Model, PlantOptions Options, int Cycl
         {
             PlantCycle cycle = plant.Step();
             snapshot.Time += Model.Cycle;
-            foreach ((int j, double reading) in cycle.Readings.Index())
+            foreach ((int j, double reading) in cycle.RawReadings(Model).Index())
             {
                 snapshot.Samples[j] = double.IsNaN(reading) ? Sample.Stale : Sample.Fresh(reading);
             }
