@@ -91,7 +91,7 @@ public sealed class SiteFileTests : IDisposable
     [InlineData("to: broker", "to: \"${SECRET}\"", 7, "unknown connection '${SECRET}'")]
     [InlineData("to: broker", "to: broker, prefix: a/#", 7, "'#' is a wildcard")]
     [InlineData("to: broker", "to: broker, prefix: $SYS", 7, "the broker's own")]
-    [InlineData("publish:", "console: {}\npublish:", 7, "unknown key 'console'")]
+    [InlineData("publish:", "consol: {}\npublish:", 7, "unknown key 'consol'")]
     [InlineData("publish: { to: broker }", "", 1, "'publish' is missing")]
     [InlineData("tee.yaml", "tea.yaml", 4, "there is no file")]
     [InlineData("tee.yaml", "tee.yaml\n    name: a/b", 5, "cannot stand in an MQTT topic")]
