@@ -1,5 +1,5 @@
 import { act, unitLink, unitPath } from "./api.js";
-import { empty, html, region, setText, table } from "./dom.js";
+import { html, region, setText, table } from "./dom.js";
 import { flag, time } from "./format.js";
 
 const RANKS = { high: 0, medium: 1, low: 2 };
@@ -86,7 +86,7 @@ export function alarmList({ namesUnits = false, most = 500 }) {
     html("td", { class: "tight" }, actions({ unit, alarm })));
 
   const showRows = region(element, (/** @type {Entry[]} */ entries) => entries.length === 0
-    ? [empty("No active alarms.")]
+    ? [html("p", { class: "empty live" }, "No active alarms.")]
     : [table(["Priority", ...(namesUnits ? ["Unit"] : []), "Alarm", "State", "Actions"], entries.map(row)), more]);
 
   return {

@@ -41,6 +41,20 @@ export function modelOf(unit) {
   return /** @type {Promise<Model>} */ (model);
 }
 
+/**
+ * Tells, at each `site` event, whether to read the alarms' history again: when they have changed, and twice more, as
+ * the journal may be a moment behind.
+ */
+export function historyWatch() {
+  let [known, due] = ["", 0];
+  return (/** @type {UnitSummary[]} */ units) => {
+    const states = JSON.stringify(units.map(({ alarms }) =>
+      alarms.map((alarm) => [alarm.id, alarm.acknowledged, alarm.shelved_until, alarm.suspects])));
+    [known, due] = [states, states === known ? due - 1 : 3];
+    return due > 0;
+  };
+}
+
 let noticeTimer = 0;
 
 /**

@@ -1,7 +1,7 @@
 import { alarmList } from "./alarm-list.js";
-import { alarmStates, eventTable } from "./alarms.js";
-import { get, modelOf, unitLink, unitPath } from "./api.js";
-import { empty, fill, html, panel, table } from "./dom.js";
+import { eventTable } from "./alarms.js";
+import { get, historyWatch, modelOf, unitLink, unitPath } from "./api.js";
+import { empty, fill, html, panel, region, table } from "./dom.js";
 import { flag, rough, score, time, unitOf, variablesOf } from "./format.js";
 import { trend } from "./trend.js";
 
@@ -65,7 +65,7 @@ export async function evidenceView(unit, id, query) {
     (tests) => fill(balances, [balanceTable(model, tests)]),
     (error) => fill(balances, [empty(`They cannot be read: ${error.message}.`)]));
 
-  let fetchedFor = "";
+  const [showHistory, isDue] = [region(history, eventTable), historyWatch()];
   const past = html("p", { class: "empty" }, `This alarm has cleared. ${alarm.message}`);
   return {
     title: id,
@@ -77,15 +77,15 @@ export async function evidenceView(unit, id, query) {
       html("div", { class: "trends" }, ...trends.map(({ element }) => element)),
       variables.length > trends.length && empty(`These are ${trends.length} of its ${variables.length} tags.`),
       panel("Its history", history)),
-    onSite({ units, time: now }) {
-      const own = units.filter((other) => other.unit === unit).map((summary) =>
+    onSite(site) {
+      const own = site.units.filter((other) => other.unit === unit).map((summary) =>
         ({ ...summary, alarms: summary.alarms.filter(isIt) }));
       active.show(own);
-      trends.forEach((one) => one.follow(now));
+      trends.forEach((one) => one.follow(site));
       active.element.hidden = !own[0]?.alarms.length;
       past.hidden = !active.element.hidden;
-      if (fetchedFor !== (fetchedFor = alarmStates(own))) {
-        story().then((all) => fill(history, [eventTable(all)]), () => {});
+      if (isDue(own)) {
+        story().then(showHistory, (error) => showHistory(error.message));
       }
     },
     close: () => trends.forEach((one) => one.close()),

@@ -7,7 +7,7 @@ import { charge, suspects, valueOf } from "./format.js";
 
 /** Text that is drawn smaller than this share of its size cannot be read, so the drawing scrolls instead. */
 const SMALLEST = 0.75;
-const LARGEST = 1.2;
+const LARGEST = 1.05;
 
 /** The drawing is chosen for this room, and not for the window's, so that a plant looks the same to everyone. */
 const ROOM = { width: 830, height: 700 };

@@ -1,6 +1,6 @@
 import { html } from "./dom.js";
 
-const NONE = "–";
+export const NONE = "–";
 
 /** Half the width of a 95 % interval, in standard deviations. */
 export const NORMAL_95 = 1.96;

@@ -27,7 +27,7 @@ export function columnsOf({ variables }, cycle, state) {
   const columns = [
     { title: "Tag", width: Math.min(320, 40 + (8 * longestName)), text: (j) => variables[j].name },
     variables.some(({ description }) => description)
-      && { title: "Description", width: 260, text: (j) => variables[j].description ?? "" },
+      && { title: "Description", width: 230, text: (j) => variables[j].description ?? "" },
     { title: "Reading", width: 100, help: "The newest sample", ...amount((j) => cycle()?.reading[j]) },
     { title: "Reconciled", width: 110, ...amount((j) => cycle()?.value[j]) },
     {
@@ -40,7 +40,7 @@ export function columnsOf({ variables }, cycle, state) {
       }),
     },
     variables.some(({ unit }) => unit) && { title: "Unit", width: 70, text: (j) => unitOf(variables[j].unit) },
-    { title: "Quality", width: 210, text: state },
+    { title: "Quality", width: 180, text: state },
     { title: "Class", width: 115, text: (j) => cycle()?.class[j] ?? "" },
     {
       title: "Test",

@@ -1,6 +1,6 @@
 import { unitLink } from "./api.js";
 import { html, panel, setText } from "./dom.js";
-import { charge, suspects } from "./format.js";
+import { charge, suspects, time } from "./format.js";
 import { columnsOf } from "./tag-columns.js";
 
 /** As in the style sheet. Only the rows in sight exist, so that 10,000 tags cost no more than 30. */
@@ -35,7 +35,7 @@ export function tagTable(model) {
   let sorting;
   let order = model.variables.map((_, j) => j);
   const search = html("input", { type: "search", class: "end", placeholder: "Search", "aria-label": "Search tags" });
-  const count = html("span", { class: "faint" });
+  const [count, sortedAt] = [html("span", { class: "faint" }), html("span", { class: "faint" })];
   const headings = columns.map((column) => html("th", { scope: "col", class: column.size && "number" },
     html("button", { type: "button", title: column.help, click: () => sortBy(column) }, column.title)));
   const rows = Array.from({ length: Math.min(ROWS, order.length) }, () => html("tr", {},
@@ -73,6 +73,7 @@ export function tagTable(model) {
       const rank = (/** @type {number} */ j) => size?.(j) ?? sign * Number.MAX_VALUE;
       order.sort((a, b) => sign * (size ? Math.sign(rank(a) - rank(b)) : collator.compare(text(a), text(b))));
     }
+    setText(sortedAt, sorting?.column.size && scene.cycle ? `In the order of ${time(scene.cycle.time)}` : "");
     scroller.scrollTop = 0;
     paint();
   }
@@ -106,7 +107,7 @@ export function tagTable(model) {
 
   search.addEventListener("input", arrange);
   return {
-    element: panel("Tags", scroller, count, search),
+    element: panel("Tags", scroller, count, sortedAt, search),
 
     /** @param {Scene} next */
     show(next) {

@@ -2,7 +2,7 @@
 import { html } from "./dom.js";
 import { NORMAL_95, number, unitOf } from "./format.js";
 
-export const HEIGHT = 300;
+export const HEIGHT = 360;
 
 /** @typedef {import("uplot")} Plot */
 /** @typedef {{ from: number, to: number, alarm: Alarm }} Period In seconds since 1970. */

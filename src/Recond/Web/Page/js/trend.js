@@ -1,4 +1,4 @@
-import { get, unitLink, unitPath } from "./api.js";
+import { get, historyWatch, unitLink, unitPath } from "./api.js";
 import { fill, html, panel, setText } from "./dom.js";
 import { NORMAL_95, number, time } from "./format.js";
 import { HEIGHT, optionsOf, seriesOf } from "./trend-plot.js";
@@ -72,6 +72,7 @@ export function trend(model, index, fixed) {
   /** @type {import("uplot") | undefined} */
   let plot;
   let [timer, turn, now] = [0, 0, 0];
+  const isDue = historyWatch();
 
   /** @type {Parameters<typeof optionsOf>[1]} */
   const shown = {
@@ -91,12 +92,9 @@ export function trend(model, index, fixed) {
     setText(pointed, k < 0 ? "" : readout(shown.data, k));
   }
 
-  /**
-   * @param {Trend} data
-   * @param {AlarmEvent[]} events
-   */
-  function draw(data, events) {
-    Object.assign(shown, { data, periods: periodsOf(model, index, events) });
+  /** @param {Trend} data */
+  function draw(data) {
+    shown.data = data;
     const [start, end] = shown.span();
     const series = seriesOf(data, Math.max(5 * model.cycle_seconds, (20 * (end - start)) / POINTS));
     plot ??= new uPlot({ ...optionsOf(variable, shown, point), width: canvas.clientWidth || 600 }, series, canvas);
@@ -112,11 +110,8 @@ export function trend(model, index, fixed) {
       : { last: `${seconds}s` };
     const path = `${unitPath(model.unit)}/history/${encodeURIComponent(variable.name)}`;
     clearTimeout(timer);
-    await Promise.all([
-      get(path, [...Object.entries(range), ["points", String(POINTS)]]),
-      get("api/alarms/history", { unit: model.unit, limit: "500" }),
-    ]).then(
-      ([data, events]) => mine === turn && draw(data, events),
+    await get(path, [...Object.entries(range), ["points", String(POINTS)]]).then(
+      (data) => mine === turn && draw(data),
       (error) => setText(note, `The trend cannot be read: ${error.message}`));
 
     // A long trend is dear to read, and a thousandth of it is less than a pixel.
@@ -140,9 +135,16 @@ export function trend(model, index, fixed) {
     element: panel(variable.name, html("div", {}, canvas, legend, pointed), note,
       fixed ? html("a", { class: "end", href: unitLink(model.unit, variable.name) }, "Show in its unit") : span),
 
-    /** @param {string} present By the daemon's clock, as the browser's may be wrong. */
-    follow(present) {
-      now = Date.parse(present) / 1000;
+    /** @param {Site} site */
+    follow(site) {
+      // By the daemon's clock, as the browser's may be wrong.
+      now = Date.parse(site.time) / 1000;
+      if (isDue(site.units.filter(({ unit }) => unit === model.unit))) {
+        get("api/alarms/history", { unit: model.unit, limit: "500" }).then((events) => {
+          shown.periods = periodsOf(model, index, events);
+          redraw();
+        }, (error) => setText(note, `Its alarms cannot be read: ${error.message}`));
+      }
     },
     close() {
       turn++;
@@ -150,6 +152,7 @@ export function trend(model, index, fixed) {
       sizer.disconnect();
       removeEventListener("theme", redraw);
       plot?.destroy();
+      plot = undefined;
     },
   };
 }

@@ -4,7 +4,7 @@ import { demoPanel } from "./demo.js";
 import { fill, html, panel, region, setText } from "./dom.js";
 import { equations } from "./equations.js";
 import { flowsheet } from "./flowsheet.js";
-import { score, SIGNS, states, time, variablesOf } from "./format.js";
+import { NONE, score, SIGNS, states, time, variablesOf } from "./format.js";
 import { tagTable } from "./tag-table.js";
 import { trend } from "./trend.js";
 
@@ -13,8 +13,8 @@ const globalTest = ({ global, time: when }) => `Cycle of ${time(when)}`
   + (global.dof > 0 ? ` · χ² ${score(global.chi2)}, limit ${score(global.limit)}` : "");
 
 /** @param {Pick<UnitSummary, "status" | "steady" | "usable" | "stalled" | "failure">} state */
-const statusWords = (state) =>
-  [...states(state), state.failure].map((word) => word && html("span", { class: "state live" }, word));
+const statusWords = (state) => [...states(state), state.failure]
+  .map((word) => word && word !== NONE && html("span", { class: "state live" }, word));
 
 /** @param {{ unit: string, meter: Variable, isOut: boolean }} state */
 const serviceSwitch = ({ unit, meter, isOut }) => !meter.measured ? [] : [
@@ -105,7 +105,7 @@ export async function unitView(unit, query) {
       body.classList.toggle("stalled", stalled);
       demo.element.hidden = !site.demo;
       alarms.show([summary]);
-      shownTrend?.follow(site.time);
+      shownTrend?.follow(site);
       show();
     },
     onCycle(cycle) {
