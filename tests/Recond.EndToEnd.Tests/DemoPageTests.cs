@@ -67,7 +67,7 @@ public sealed class DemoPageTests(Chromium chromium) : PageTest(chromium), IClas
         await Expect(Panel("T")).ToContainTextAsync(new Regex("Raw temp_ma, 8 s late.*Filtered.*Truth"));
         await Expect(Panel("Equations")).ToContainTextAsync(new Regex(@"T \??\d\d[.\d]* °C"));
 
-        // The model's calibration runs straight from 9.59 mA at 36.5 °C to 10.8 mA at 44.5 °C, where the heater starts.
+        // The calibration runs straight from 9.59 mA at 36.5 °C to 10.8 mA at 44.5 °C, and it starts between.
         double current = await FirstReadingAsync("temp_ma");
         Assert.Equal(36.5 + ((current - 9.59) * 8 / 1.21), await FirstReadingAsync("T"), 1e-3);
     }

@@ -36,7 +36,8 @@ internal sealed class SiteMetrics(LiveSite site, JournalWriter journal) : ISiteW
             Count("readings_bad", "Readings that were unreadable or marked bad.", of, () => source.BadReadings);
         }
 
-        Measure("journal_up", "1 while the journal is being written.", [], () => journal.Health.Trouble is null ? 1 : 0);
+        Measure(
+            "journal_up", "1 while the journal is being written.", [], () => journal.Health.Trouble is null ? 1 : 0);
         Count("journal_results_dropped", "Results that the journal left out.", [], () => journal.DroppedResults.Total);
         Measure("resident_memory_bytes", "The working set of the process.", [], () => Environment.WorkingSet);
     }
