@@ -18,6 +18,9 @@ internal sealed class Belief(int states, int slots)
 
     public double[] Mean { get; } = new double[states + slots];
 
+    /// <summary>What the mean is known to lack; see <see cref="LinearisationError"/>. Readings reduce it.</summary>
+    public double[] Shortfall { get; } = new double[states + slots];
+
     public Matrix Covariance { get; } = new(states + slots, states + slots);
 
     public Span<double> States => Mean.AsSpan(0, states);
@@ -103,10 +106,12 @@ internal sealed class Belief(int states, int slots)
     {
         Across(probe, _across);
         double total = Math.Max(0, Read(probe, _across)) + noiseVariance;
+        double shortfall = Read(probe, Shortfall);
         for (int j = 0; j < Mean.Length; j++)
         {
             _gain[j] = _across[j] / total;
             Mean[j] += _gain[j] * innovation;
+            Shortfall[j] -= _gain[j] * shortfall;
         }
 
         Covariance.AddOuter(_gain, _across, -1);

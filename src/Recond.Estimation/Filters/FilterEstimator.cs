@@ -19,16 +19,20 @@ internal sealed class FilterEstimator : IEstimator
     private readonly FilterReport _report;
     private readonly Timeline _timeline;
     private readonly Strain _strain;
+    private readonly DriftWatch _drift;
+    private readonly FrozenWatch _frozen;
     private readonly InputWatch[] _inputs;
     private readonly bool[] _isKnown;
     private readonly double _longestDelay;
     private (long Cycles, double Seconds) _started;
     private long _cycles;
+    private bool _isBlind;
 
     public FilterEstimator(UnitModel model, Horizon horizon, Faults faults, FrozenWatch frozen, SavedFilter? saved)
     {
         (_model, _horizon, _faults, _filter) = (model, horizon, faults, new KalmanFilter(model));
-        _update = new RobustUpdate(model, _filter, horizon, faults, frozen);
+        (_drift, _frozen) = (new DriftWatch(model, faults), frozen);
+        _update = new RobustUpdate(model, _filter, horizon, faults, frozen, _drift);
         _report = new FilterReport(model, _filter, horizon, _update);
         _timeline =
             new Timeline(model.Cycle) { Last = saved?.Restore(_filter.Belief, model) == true ? saved.Time : null };
@@ -62,7 +66,10 @@ internal sealed class FilterEstimator : IEstimator
         }
 
         bool isSettled = _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
-        bool isInStep = tick != Tick.Late && !_update.IsWaiting && !_strain.IsInDoubt;
+        bool isTooLinear = _filter.Linearisation?.SpoilsStates(_filter.Variables) == true;
+        _drift.Judge(isExplained: isTooLinear || _strain.IsLost || _isBlind || _filter.IsAtBound());
+        bool isInStep =
+            tick != Tick.Late && !_update.IsWaiting && !_strain.IsInDoubt && !_drift.IsInDoubt && !isTooLinear;
         return _report.Of(time, cycle, isSettled, isInStep);
     }
 
@@ -95,6 +102,7 @@ internal sealed class FilterEstimator : IEstimator
     {
         _filter.Skip(_timeline.Seconds);
         _update.Reset();
+        _drift.Reset();
         Array.Clear(_isKnown);
         _strain.Excuse();
         _started = (_cycles, _timeline.Seconds);
@@ -103,10 +111,18 @@ internal sealed class FilterEstimator : IEstimator
     /// <summary>An input without a reading keeps its last value. True if one has just had a spike.</summary>
     private bool TakeInputs()
     {
-        (bool isBlind, bool wasMisled) = (false, false);
+        bool wasMisled = false;
+        _isBlind = false;
         for (int k = 0; k < _isKnown.Length; k++)
         {
             int j = _model.Dynamics!.States.Count + k;
+            if (_horizon.Evidence.InUse[j] && _horizon.Latest[j].State == SampleState.Fresh
+                && _inputs[k].HasFrozen(_horizon.Latest[j].Value, _frozen.RepeatsOf(j)))
+            {
+                _frozen.Declare(j);
+                _faults.LeaveOut(_horizon.Evidence.InUse);
+            }
+
             if (_horizon.Evidence.InUse[j] && _isKnown[k])
             {
                 _filter.Inputs.Add(k, _timeline.Seconds, _horizon.Latest[j].Value);
@@ -117,11 +133,11 @@ internal sealed class FilterEstimator : IEstimator
             }
 
             _isKnown[k] |= _horizon.Evidence.InUse[j];
-            isBlind |= !_horizon.Evidence.InUse[j];
+            _isBlind |= !_horizon.Evidence.InUse[j];
             wasMisled |= _horizon.Evidence.InUse[j] && _inputs[k].EndsSpike(_horizon.Latest[j].Value);
         }
 
-        if (isBlind || wasMisled)
+        if (_isBlind || wasMisled)
         {
             _update.Distrust();
             _strain.Excuse();

@@ -82,6 +82,7 @@ internal sealed class FilterReport(UnitModel model, KalmanFilter filter, Horizon
 
         _usualSigmas[j] = hasSensors ? sigma : _usualSigmas[j];
         bool inUse = horizon.Evidence.InUse[j];
+        isSound &= filter.Linearisation?.Spoils(filter.Variables, j) != true;
         Quality quality = !isSound || sigma > Adrift * _usualSigmas[j] ? Quality.Uncertain
             : model.Variables[j].IsMeasured && !inUse ? Quality.Substituted
             : Quality.Good;

@@ -50,10 +50,14 @@ internal sealed class KalmanFilter
             return line;
         });
         (Belief, _copies) = (new Belief(n, slots - n), new (int, int)[Sensors.Length]);
+        Linearisation = _process is LinearProcess ? new LinearisationError(model, _process, Belief) : null;
         Restart();
     }
 
     public Belief Belief { get; }
+
+    /// <summary>Null for a filter that sees the model as it is.</summary>
+    public LinearisationError? Linearisation { get; }
 
     public InputSchedule Inputs { get; }
 
@@ -71,10 +75,26 @@ internal sealed class KalmanFilter
     /// <summary>The state whose equation failed last.</summary>
     public Variable Hardest => _model.Variables[_integrator.Hardest];
 
+    /// <summary>Whether a bound cuts into the belief, which then is not normal and makes innovations lean.</summary>
+    public bool IsAtBound()
+    {
+        for (int i = 0; i < _states.Count; i++)
+        {
+            double room = Math.Min(Belief.Mean[i] - _model.Variables[i].Min, _model.Variables[i].Max - Belief.Mean[i]);
+            if (room * room < 16 * Belief.Covariance[i, i])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Forgets all, and starts from the nominal values.</summary>
     public void Restart()
     {
         Array.Clear(Belief.Mean);
+        Array.Clear(Belief.Shortfall);
         Belief.Covariance.Cells.Clear();
         for (int i = 0; i < _states.Count; i++)
         {
@@ -175,6 +195,7 @@ internal sealed class KalmanFilter
 
         _step.Scatter.Add(_integrator.Propagator.Noise);
         AddInputNoise(interval / step);
+        Linearisation?.Predict(Inputs.Values, _step.Slopes, _integrator.Propagator.Integral);
         Belief.Predict(_step);
         KeepBounds();
         Time = step < end - Time ? Time + step : end;
@@ -255,6 +276,7 @@ internal sealed class KalmanFilter
         }
 
         Belief.Copy(Variables, copies);
+        Linearisation?.See(Inputs.Values, Variables, copies);
         for (int i = 0; i < _states.Count; i++)
         {
             hasValues &= double.IsFinite(Belief.Mean[i] + Belief.Covariance[i, i]) && Belief.Covariance[i, i] >= 0;

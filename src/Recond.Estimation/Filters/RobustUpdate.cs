@@ -8,7 +8,7 @@ namespace Recond.Estimation.Filters;
 
 /// <summary>Gives a filter the readings that deserve it, and names the sensors that do not.</summary>
 internal sealed class RobustUpdate(
-    UnitModel model, KalmanFilter filter, Horizon horizon, Faults faults, FrozenWatch frozen)
+    UnitModel model, KalmanFilter filter, Horizon horizon, Faults faults, FrozenWatch frozen, DriftWatch drift)
 {
     /// <summary>
     /// Up to so many standard deviations a reading has its full weight. Beyond, its influence falls away.
@@ -20,10 +20,11 @@ internal sealed class RobustUpdate(
     private const int Soon = 80;
 
     private readonly SensorWatch[] _watches = [.. filter.Sensors.Select(_ => new SensorWatch())];
-
+    private readonly ScatterWatch[] _scatters = [.. filter.Sensors.Select(_ => new ScatterWatch())];
     private readonly BiasWatch?[] _biases = new BiasWatch?[filter.Sensors.Length];
     private readonly List<Outlier> _outliers = [];
     private (double Time, int Repeats) _surprise = (double.NegativeInfinity, 0);
+    private bool _isScattered;
 
     /// <summary>The size of each variable's innovation, in standard deviations; NaN where it had none.</summary>
     public double[] Z { get; } = new double[model.Variables.Count];
@@ -40,7 +41,7 @@ internal sealed class RobustUpdate(
     public int Followed { get; private set; }
 
     /// <summary>Whether some sensor is set aside, with nobody knowing yet if it or the model is wrong.</summary>
-    public bool IsWaiting => Array.Exists(_watches, watch => watch.IsWaiting);
+    public bool IsWaiting => _isScattered || Array.Exists(_watches, watch => watch.IsWaiting);
 
     /// <summary>A sensor that states only its accuracy is taken to scatter by a tenth of that.</summary>
     public static double SigmaOf(Variable sensor, double value)
@@ -64,6 +65,7 @@ internal sealed class RobustUpdate(
     public void Run(DateTimeOffset time)
     {
         Pass();
+        _isScattered = false;
         while (_outliers.Count > 0 && time - _outliers[0].Time >= model.Horizon * model.Cycle)
         {
             _outliers.RemoveAt(0);
@@ -75,6 +77,7 @@ internal sealed class RobustUpdate(
             if (!horizon.Evidence.InUse[j])
             {
                 _watches[k].Reset();
+                drift.Forget(j);
             }
 
             if (horizon.Latest[j].State == SampleState.Fresh && filter.Lines[k].ProbeAt(filter.Time) is { } probe)
@@ -90,12 +93,31 @@ internal sealed class RobustUpdate(
         double innovation = horizon.Latest[j].Value - expected;
         double sigma = SigmaOf(model.Variables[j], expected);
         double deviation = Math.Sqrt(variance + (sigma * sigma));
-        double z = innovation / deviation;
+        bool wasSuspect = _scatters[k].IsSuspect;
+        if (double.IsFinite(innovation / deviation))
+        {
+            _scatters[k].Observe(horizon.Latest[j].Value, innovation, sigma, deviation);
+        }
+
         if (!horizon.Evidence.InUse[j])
         {
+            if (_scatters[k].IsCalm && FaultOf(AlarmKind.Noisy, j) is { } noisy)
+            {
+                faults.Remove(noisy);
+            }
+
             BiasOf(k, j)?.Observe(innovation, expected, (sigma, Math.Sqrt(variance)));
             return;
         }
+
+        if (_scatters[k].IsSuspect)
+        {
+            sigma = Discount(k, sigma, wasSuspect, time);
+            variance = filter.Belief.Expect(probe).Variance;
+            deviation = Math.Sqrt(variance + (sigma * sigma));
+        }
+
+        double z = innovation / deviation;
 
         // A sensor that is about to be called frozen must not drag the estimate along in the meantime.
         if (!double.IsFinite(z) || frozen.IsRepeating(j, horizon))
@@ -104,10 +126,13 @@ internal sealed class RobustUpdate(
         }
 
         (Z[j], Total) = (Math.Abs(z), (Total.Chi2 + (z * z), Total.Dof + 1));
+        drift.Observe(j, z, time);
         switch (_watches[k].Observe(innovation, deviation))
         {
             case Ruling.Follow:
-                Widen(Math.Max(innovation * innovation, 4 * sigma * sigma) / variance, j);
+                Followed = j;
+                Widen(Math.Max(innovation * innovation, 4 * sigma * sigma) / variance);
+                FreeParameters();
                 filter.Belief.Update(probe, innovation, sigma * sigma);
                 break;
             case Ruling.Bias:
@@ -126,13 +151,36 @@ internal sealed class RobustUpdate(
         }
     }
 
+    /// <summary>The sigma that a scattering sensor deserves, until it is certain enough to leave it out.</summary>
+    private double Discount(int k, double sigma, bool wasSuspect, DateTimeOffset time)
+    {
+        (ScatterWatch watch, _isScattered) = (_scatters[k], true);
+        double scatter = Math.Max(sigma, watch.Scatter(ScatterWatch.Glance));
+
+        // If the filter took the first of the noise for a change, it knows less than it thinks.
+        if (!wasSuspect && filter.Time - _surprise.Time < 2 * ScatterWatch.Glance * model.Cycle.TotalSeconds)
+        {
+            Widen(Math.Pow(scatter / sigma, 2));
+        }
+
+        // Without its last meter a unit has no cycle, in which to see it calm down.
+        if (watch.IsNoisy && horizon.Evidence.InUse.IndexOf(true) != horizon.Evidence.InUse.LastIndexOf(true))
+        {
+            DateTimeOffset since = time - (watch.Onset * model.Cycle);
+            var fault = new Fault(AlarmKind.Noisy, [Cause.Meter(filter.Sensors[k])], since);
+            double size = watch.Scatter(watch.Onset + 1);
+            faults.Add(fault, size, Sentences.Noisy(fault, model, size, sigma));
+        }
+
+        return scatter;
+    }
+
     /// <summary>
     /// Fades the filter's memory until the innovation is no surprise. Scaling the whole covariance keeps its
     /// correlations, so the correction goes to the states and parameters that could have caused it.
     /// </summary>
-    private void Widen(double factor, int sensor)
+    private void Widen(double factor)
     {
-        Followed = sensor;
         factor = Math.Clamp(factor, 1, MostWidening);
         Span<double> scales = stackalloc double[filter.Belief.Mean.Length];
         for (int i = 0; i < scales.Length; i++)
@@ -156,8 +204,6 @@ internal sealed class RobustUpdate(
                 filter.Belief.Covariance[i, j] *= scales[i] * scales[j];
             }
         }
-
-        FreeParameters();
     }
 
     /// <summary>
@@ -187,9 +233,12 @@ internal sealed class RobustUpdate(
         _watches[k].Reset();
     }
 
+    private Fault? FaultOf(AlarmKind kind, int j) =>
+        faults.All.FirstOrDefault(fault => fault.Kind == kind && fault.Lead.Index == j);
+
     private BiasWatch? BiasOf(int k, int j)
     {
-        Fault? fault = faults.All.FirstOrDefault(fault => fault.Kind == AlarmKind.Bias && fault.Lead.Index == j);
+        Fault? fault = FaultOf(AlarmKind.Bias, j);
         return _biases[k] = fault is null ? null
             : fault == _biases[k]?.Fault ? _biases[k]
             : new BiasWatch(model, faults, fault);

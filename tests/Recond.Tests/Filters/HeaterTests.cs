@@ -89,6 +89,27 @@ public sealed class HeaterTests
         Assert.Equal(gain, cycles[^1].Result.Variables[Gain].Value, 0.01);
     }
 
+    [Theory]
+    [MemberData(nameof(Sensors))]
+    public void A_noisy_sensor_raises_that_alarm_and_no_other(string method, string sensor)
+    {
+        var fault = new Fault(FaultKind.Noisy, Heater.IndexOf(sensor), Size: 8, First: 1000, Last: 1150);
+
+        var cycles = Run(Study with { Cycles = 1400, Upsets = [fault] }, method).Cycles;
+
+        Assert.Equal([$"noisy-{sensor}"], cycles.SelectMany(c => c.Result.Alarms).Select(alarm => alarm.Id).Distinct());
+        Assert.True(cycles[^1].Result is { Usable: true, Alarms: [] });
+    }
+
+    [Fact]
+    public void What_the_linear_filter_marks_good_is_as_near_as_it_says()
+    {
+        var good = Run(Study, "kf").Cycles.Where(cycle => cycle.Result.Variables[T].Quality == Quality.Good).ToList();
+
+        Assert.NotEmpty(good);
+        Assert.All(good, c => Assert.Equal(c.Truth[T], c.Result.Variables[T].Value, 5 * c.Result.Variables[T].Sigma));
+    }
+
     private static void AssertNamed(string method, Fault fault)
     {
         var cycles = Run(Study with { Cycles = 1400, Upsets = [fault] }, method).Cycles;

@@ -1,3 +1,4 @@
+using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Models;
@@ -52,7 +53,67 @@ public sealed class TwoTankTests
         Assert.True(cycles[^1].Result is { Usable: true, Alarms: [] });
     }
 
-    private static Cycle[] Run(string method, Func<int, double> feed, Func<int, double>? feedError = null)
+    [Fact]
+    public void The_linear_filter_is_usable_at_its_nominal_point_and_says_when_it_is_too_far_from_it()
+    {
+        Cycle[] cycles = Run("kf", feed: k => 1 + (0.6 * Math.Clamp((k - 200) / 400.0, 0, 1)));
+
+        Assert.All(cycles[50..200], cycle => Assert.True(cycle.Result.Usable));
+        Assert.All(cycles[600..], cycle => Assert.False(cycle.Result.Usable));
+        Assert.InRange(WorstGood(cycles, "h1", "h2", "out"), 0, 4.5);
+    }
+
+    [Theory]
+    [InlineData("h1", 5)]
+    [InlineData("h2", 10)]
+    [InlineData("out", 30)]
+    public void A_noisy_sensor_is_named_left_out_and_taken_back(string sensor, double times)
+    {
+        var random = new Random(3);
+        Cycle[] cycles = Run("ekf", feed: _ => 1, fault: (k, name, reading) =>
+            reading + (name == sensor && k is >= 200 and < 500 ? 0.01 * times * random.Normal() : 0));
+
+        Assert.Equal([$"noisy-{sensor}"], Raised(cycles));
+        Assert.All(cycles[280..500], cycle => Assert.Single(cycle.Result.Alarms));
+        Assert.InRange(WorstGood(cycles, "h1", "h2"), 0, 4.5);
+        Assert.True(cycles[^1].Result is { Usable: true, Alarms: [] });
+    }
+
+    [Theory]
+    [InlineData("h2")]
+    [InlineData("out")]
+    public void A_slow_drift_casts_doubt_and_raises_an_alarm_that_singles_out_no_sensor(string sensor)
+    {
+        Cycle[] cycles = Run("ekf", feed: _ => 1, fault: (k, name, reading) =>
+            reading + (name == sensor ? 1e-4 * Math.Max(0, k - 200) : 0));
+
+        Assert.StartsWith("drift-", Raised(cycles)[0], StringComparison.Ordinal);
+        Assert.Contains(sensor, cycles.SelectMany(cycle => cycle.Result.Alarms).First().Suspects);
+        Assert.All(cycles[450..], cycle => Assert.False(cycle.Result.Usable));
+    }
+
+    [Fact]
+    public void A_frozen_input_is_named_and_nothing_is_usable_until_it_moves()
+    {
+        Cycle[] cycles = Run("ekf", feed: _ => 1, fault: (k, name, reading) =>
+            name == "q" && k is >= 200 and < 300 ? 1.002 : reading);
+
+        Assert.Equal(["frozen-q"], Raised(cycles));
+        Assert.All(cycles[212..300], cycle => Assert.False(cycle.Result.Usable));
+        Assert.True(cycles[^1].Result is { Usable: true, Alarms: [] });
+    }
+
+    private static string[] Raised(Cycle[] cycles) => [.. cycles.SelectMany(cycle => cycle.Result.Events)
+        .Where(change => change.Change == AlarmChange.Raised).Select(change => change.Alarm.Id)];
+
+    private static double WorstGood(Cycle[] cycles, params string[] names) => names.Max(name => cycles
+        .Where(cycle => cycle.Result.Of(name).Quality == Quality.Good).Max(cycle => Math.Abs(cycle.Error(name))));
+
+    private static Cycle[] Run(
+        string method,
+        Func<int, double> feed,
+        Func<int, double>? feedError = null,
+        Func<int, string, double, double>? fault = null)
     {
         UnitModel model = Plants.Parse($$"""
             name: two-tanks
@@ -70,9 +131,10 @@ public sealed class TwoTankTests
         return [.. Enumerable.Range(0, Cycles).Select(k =>
         {
             double[] readings = model.Noisy([h1, h2, feed(k) + (feedError?.Invoke(k) ?? 0), Math.Sqrt(h2), 0], random);
+            readings = [.. readings.Select((value, j) => fault?.Invoke(k, model.Variables[j].Name, value) ?? value)];
             var cycle = new Cycle(
                 Plants.Step(unit, model.Snapshot(readings, k)),
-                new() { ["h1"] = h1, ["h2"] = h2, ["net"] = feed(k) - Math.Sqrt(h2) });
+                new() { ["h1"] = h1, ["h2"] = h2, ["out"] = Math.Sqrt(h2), ["net"] = feed(k) - Math.Sqrt(h2) });
             for (int step = 0; step < 100; step++)
             {
                 h2 = Math.Max(0, h2 + (0.01 * (Math.Sqrt(h1) - Math.Sqrt(h2)) / 30));
