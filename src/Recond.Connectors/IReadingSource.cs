@@ -9,7 +9,9 @@ public interface IReadingSource : IConnection
     /// <summary>How many readings were unreadable, or marked by their sender as not good.</summary>
     long BadReadings { get; }
 
-    /// <summary>Asks for tags, before the connection runs. The source never waits for room in the channel.</summary>
+    /// <summary>
+    /// Asks for tags, at any time and from any thread. The source never waits for room in the channel.
+    /// </summary>
     /// <param name="address">Where the tags are, in the protocol's terms; see <see cref="TagAddress"/>.</param>
     /// <param name="format">Of the messages, where the protocol leaves that open; null for the plain one.</param>
     void Subscribe(

@@ -12,6 +12,7 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
     private static readonly TimeSpan LongestFarewell = TimeSpan.FromSeconds(5);
 
     private readonly ReadingRouter _router = new(time, log);
+    private readonly Channel<bool> _moreTopics = Channel.CreateBounded<bool>(1);
     private readonly ILogger _log = log;
     private ResultPublisher? _publisher;
     private volatile MqttSession? _session;
@@ -21,8 +22,11 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
     public long BadReadings => _router.Bad.Total;
 
     public void Subscribe(
-        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null) =>
+        string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null)
+    {
         _router.Add(address, tags, readings, format);
+        _moreTopics.Writer.TryWrite(true);
+    }
 
     /// <summary>Makes this the connection that the units' results leave by. Call it before it runs.</summary>
     public IPublisher PublishResults(string prefix, IEnumerable<UnitModel> units) =>
@@ -61,12 +65,14 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
         // Cancelling a write closes the socket, so a stop lets the work finish, and cuts it off only if it cannot.
         using var abort = new CancellationTokenSource(Timeout.InfiniteTimeSpan, time);
         using CancellationTokenRegistration farewell = stopping.Register(() => abort.CancelAfter(LongestFarewell));
-        Task subscribed = SubscribeAsync(session, abort.Token);
+        HashSet<string> topics = [.. _router.Topics];
+        Task subscribed = SubscribeAsync(session, topics, abort.Token);
         Task[] duties =
         [
             session.WatchAsync(abort.Token),
             WorkAsync(session, subscribed, stopping, abort.Token),
             TendAsync(session, subscribed, number, abort.Token),
+            WidenAsync(session, subscribed, topics, abort.Token),
         ];
         try
         {
@@ -82,11 +88,24 @@ public sealed partial class MqttConnection(MqttSettings settings, TimeProvider t
         }
     }
 
-    private async Task SubscribeAsync(MqttSession session, CancellationToken abort)
+    private async Task SubscribeAsync(MqttSession session, HashSet<string> topics, CancellationToken abort) => Report(
+    [
+        .. await session.SubscribeAsync([.. topics, .. _publisher?.AlarmFilters ?? []], abort),
+        .. await session.SubscribeAsync(_publisher?.CommandTopics ?? [], abort, showsRetain: true),
+    ]);
+
+    /// <summary>Subscribes to what is asked for during a session, so that the other tags need not notice.</summary>
+    private async Task WidenAsync(MqttSession session, Task subscribed, HashSet<string> topics, CancellationToken abort)
     {
-        List<string> refused =
-            await session.SubscribeAsync([.. _router.Topics, .. _publisher?.AlarmFilters ?? []], abort);
-        refused.AddRange(await session.SubscribeAsync(_publisher?.CommandTopics ?? [], abort, showsRetain: true));
+        await subscribed;
+        while (await _moreTopics.Reader.ReadAsync(abort))
+        {
+            Report(await session.SubscribeAsync(_router.Topics.Where(topics.Add), abort));
+        }
+    }
+
+    private void Report(List<string> refused)
+    {
         if (refused.Count > 0)
         {
             LogRefused(refused.Count, refused[0]);

@@ -19,11 +19,19 @@ internal sealed class ReadingRouter(TimeProvider time, ILogger log)
     public SparkplugConsumer Sparkplug { get; } = new(time, log);
 
     /// <summary>Exact topics, as a tag may be part of a level or span several; and a filter for each node.</summary>
-    public IEnumerable<string> Topics => _deliveries.Keys.Concat(Sparkplug.Filters);
+    public IReadOnlyList<string> Topics
+    {
+        get
+        {
+            using Lock.Scope locked = Sparkplug.Gate.EnterScope();
+            return [.. _deliveries.Keys, .. Sparkplug.Filters];
+        }
+    }
 
     public void Add(
         string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings, InputFormat? format = null)
     {
+        using Lock.Scope locked = Sparkplug.Gate.EnterScope();
         format ??= new InputFormat.Plain();
         foreach (IGrouping<string, TagBinding> topic in tags.GroupBy(binding => TagAddress.Of(binding.Tag, address)))
         {
@@ -45,6 +53,7 @@ internal sealed class ReadingRouter(TimeProvider time, ILogger log)
 
     public void Route(MqttApplicationMessage message, long session)
     {
+        using Lock.Scope locked = Sparkplug.Gate.EnterScope();
         Sparkplug.Receive(message, session);
         if (!_deliveries.TryGetValue(message.Topic, out List<Delivery>? deliveries))
         {
@@ -94,6 +103,7 @@ internal sealed class ReadingRouter(TimeProvider time, ILogger log)
     {
         private readonly (string?, bool, string?) _manner = (layout?.Id, isPerTag, loneTag);
         private IPayloadFormat? _format;
+        private int _tagsKnown;
 
         public Dictionary<string, Outlet> Outlets { get; } = [];
 
@@ -103,7 +113,8 @@ internal sealed class ReadingRouter(TimeProvider time, ILogger log)
 
         public void Decode(ReadOnlyMemory<byte> payload, List<(string Tag, Datum Datum)> found)
         {
-            // Only once messages come is it known that every unit has asked for its tags.
+            // Units ask for their tags one after another, and for more when a model is reloaded.
+            (_format, _tagsKnown) = (_tagsKnown == Outlets.Count ? _format : null, Outlets.Count);
             _format ??= layout is not null ? new PathFormat(layout, Outlets.Keys.ToHashSet(), isPerTag)
                 : isPerTag ? new SingleTagFormat(Outlets.Keys.First())
                 : new TagObjectFormat(Outlets.Keys.ToHashSet());

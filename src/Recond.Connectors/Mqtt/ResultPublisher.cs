@@ -155,6 +155,11 @@ internal sealed partial class ResultPublisher : IPublisher
 
         if (outbox.TakeResult() is { } result)
         {
+            foreach (MqttApplicationMessage removal in messages.Follow(result.Model))
+            {
+                await session.PublishAsync(removal, abort);
+            }
+
             await session.PublishAsync(messages.Result(result), abort);
             for (int variable = 0; variable < result.Variables.Count; variable++)
             {

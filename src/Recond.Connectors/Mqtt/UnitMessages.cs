@@ -12,9 +12,9 @@ namespace Recond.Connectors.Mqtt;
 internal sealed class UnitMessages(string prefix, UnitModel unit)
 {
     private readonly string _result = $"{prefix}/{unit.Name}/result";
-    private readonly string[] _values = [.. unit.Variables.Select(v => $"{prefix}/{unit.Name}/values/{v.Name}")];
-    private readonly uint _valueLifeSeconds = (uint)Math.Ceiling(Math.Max(10, 5 * unit.Cycle.TotalSeconds));
     private readonly ArrayBufferWriter<byte> _buffer = new();
+    private UnitModel _model = unit;
+    private string[] _values = ValueTopics(prefix, unit);
 
     /// <summary>An alarm's topic is this and its id.</summary>
     public string AlarmFolder { get; } = $"{prefix}/{unit.Name}/alarms/";
@@ -23,10 +23,22 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
 
     public MqttApplicationMessage Reply(OperatorCommand command, string? refusal) => new()
     {
-        Topic = $"{prefix}/{unit.Name}/reply",
+        Topic = $"{prefix}/{_model.Name}/reply",
         PayloadSegment = Json(json => command.WriteReply(json, refusal)),
         QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
     };
+
+    /// <summary>Turns to a result's model, and gives what removes the retained values that it no longer has.</summary>
+    public IEnumerable<MqttApplicationMessage> Follow(UnitModel model)
+    {
+        if (ReferenceEquals(model, _model))
+        {
+            return [];
+        }
+
+        (string[] before, _model, _values) = (_values, model, ValueTopics(prefix, model));
+        return before.Except(_values).Select(topic => new MqttApplicationMessage { Topic = topic, Retain = true });
+    }
 
     public MqttApplicationMessage Result(CycleResult result) =>
         new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) };
@@ -37,13 +49,15 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         Topic = _values[variable],
         PayloadSegment = Json(json => ResultJson.WriteValue(json, result, variable)),
         Retain = true,
-        MessageExpiryInterval = canExpire && result.Variables[variable].Quality != Quality.Bad ? _valueLifeSeconds : 0,
+        MessageExpiryInterval = canExpire && result.Variables[variable].Quality != Quality.Bad
+            ? (uint)Math.Ceiling(Math.Max(10, 5 * _model.Cycle.TotalSeconds))
+            : 0,
     };
 
     public MqttApplicationMessage[] Event(AlarmEvent change)
     {
         MqttApplicationMessage message =
-            Alarm(change.Alarm.Id, Json(json => ResultJson.WriteEvent(json, unit.Name, change)));
+            Alarm(change.Alarm.Id, Json(json => ResultJson.WriteEvent(json, _model.Name, change)));
         return change.Change == AlarmChange.Cleared ? [message, Alarm(change.Alarm.Id, [])] : [message];
     }
 
@@ -52,6 +66,9 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         LeftoverAlarm.Read(id, retained) is { } alarm
             ? Event(new AlarmEvent(AlarmChange.Cleared, alarm, now))
             : [Alarm(id, [])];
+
+    private static string[] ValueTopics(string prefix, UnitModel model) =>
+        [.. model.Variables.Select(variable => $"{prefix}/{model.Name}/values/{variable.Name}")];
 
     /// <param name="payload">Empty to remove the retained message.</param>
     private MqttApplicationMessage Alarm(string id, byte[] payload) => new()

@@ -11,16 +11,18 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
 {
     private const int MostNamed = 20;
 
+    private readonly Lock _gate = new();
     private readonly Dictionary<NodeAddress, Item> _byAddress = [];
     private readonly List<Item> _items = [];
     private readonly ILogger _log = log;
 
     public Tally Bad { get; } = new(time);
 
-    public IEnumerable<NodeAddress> Nodes => _byAddress.Keys;
+    public IEnumerable<NodeAddress> Nodes => Items().Select(item => item.Address);
 
     public void Add(string address, IReadOnlyList<TagBinding> tags, ChannelWriter<Reading> readings)
     {
+        using Lock.Scope locked = _gate.EnterScope();
         foreach ((string tag, int variable) in tags)
         {
             NodeAddress node = OpcUaText.Node(TagAddress.Of(tag, address));
@@ -29,23 +31,15 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
                 _items.Add(_byAddress[node] = item = new Item((uint)_items.Count + 1, node));
             }
 
-            item.Readers.Add((readings, variable));
+            item.Add(readings, variable);
         }
     }
 
-    /// <summary>Creates the items, and until cancelled keeps trying those that fail.</summary>
+    /// <summary>Creates the items, and until cancelled keeps trying those that fail or are added.</summary>
     public async Task MonitorAsync(Session session, Subscription subscription, long number, CancellationToken stop)
     {
-        List<Item> failed = await AttemptAsync(_items);
-        foreach (Item item in failed.Take(MostNamed))
-        {
-            LogFailed(item.Address, item.Fault);
-        }
-
-        if (failed.Count > MostNamed)
-        {
-            LogMoreFailed(failed.Count - MostNamed);
-        }
+        int known = 0;
+        List<Item> failed = await AttemptNewAsync();
 
         while (true)
         {
@@ -56,12 +50,32 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
             }
 
             failed = await AttemptAsync([.. failed.Union(await ReturnedAsync(session, stop))]);
+            failed.AddRange(await AttemptNewAsync());
+        }
+
+        async Task<List<Item>> AttemptNewAsync()
+        {
+            List<Item> added = Items()[known..];
+            known += added.Count;
+            List<Item> refused = await AttemptAsync(added);
+            foreach (Item item in refused.Take(MostNamed))
+            {
+                LogFailed(item.Address, item.Fault);
+            }
+
+            if (refused.Count > MostNamed)
+            {
+                LogMoreFailed(refused.Count - MostNamed);
+            }
+
+            return refused;
         }
 
         async Task<List<Item>> AttemptAsync(List<Item> items)
         {
             await CreateAsync(session, subscription, items, stop);
             List<Item> refused = items.FindAll(item => item.Fault is not null);
+            using Lock.Scope locked = _gate.EnterScope();
             refused.ForEach(item => item.Send(double.NaN, Arrival.Now(time, number)));
             return refused;
         }
@@ -69,6 +83,7 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
 
     public void Deliver(ReadOnlySpan<ValueChange> changes, long session)
     {
+        using Lock.Scope locked = _gate.EnterScope();
         var arrival = Arrival.Now(time, session);
         foreach ((uint handle, DataValue value) in changes)
         {
@@ -88,6 +103,12 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
         }
     }
 
+    private List<Item> Items()
+    {
+        using Lock.Scope locked = _gate.EnterScope();
+        return [.. _items];
+    }
+
     /// <summary>No item has the handle 0, which a server may give to whatever it has no handle for.</summary>
     private Item? ItemOf(uint handle) => handle > 0 && handle <= _items.Count ? _items[(int)handle - 1] : null;
 
@@ -104,6 +125,7 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
         }
 
         List<MonitoringResult> results = await subscription.MonitorAsync(wanted, stop);
+        using Lock.Scope locked = _gate.EnterScope();
         foreach ((MonitoredItem asked, MonitoringResult result) in wanted.Zip(results))
         {
             ItemOf(asked.Handle)!.Fault = result.Status.IsBad ? NodeFaults.Of(result.Status) : null;
@@ -123,7 +145,7 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
     /// </summary>
     private async Task<IEnumerable<Item>> ReturnedAsync(Session session, CancellationToken stop)
     {
-        List<Item> gone = _items.FindAll(item => item.IsGone && item.Fault is null);
+        List<Item> gone = Items().FindAll(item => item.IsGone && item.Fault is null);
         List<DataValue> now = await session.ReadAsync(
             [.. gone.Select(item => item.Address.Resolve(session.Namespaces) ?? default)], AttributeId.Value, stop);
         return gone.Where((item, k) => item.IsGone && !now[k].Status.IsBad);
@@ -147,11 +169,12 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
 
     private sealed class Item(uint handle, NodeAddress address)
     {
+        private readonly List<(ChannelWriter<Reading> Readings, int Variable)> _readers = [];
+        private Reading? _last;
+
         public uint Handle => handle;
 
         public NodeAddress Address => address;
-
-        public List<(ChannelWriter<Reading> Readings, int Variable)> Readers { get; } = [];
 
         /// <summary>Why it is not being watched.</summary>
         public string? Fault { get; set; }
@@ -159,15 +182,26 @@ internal sealed partial class TagFeed(TimeSpan interval, TimeProvider time, ILog
         /// <summary>Whether its node was deleted while it was being watched.</summary>
         public bool IsGone { get; set; }
 
+        /// <summary>A reader that comes late is told the last value, which the server will not repeat.</summary>
+        public void Add(ChannelWriter<Reading> readings, int variable)
+        {
+            _readers.Add((readings, variable));
+            if (_last is { } last)
+            {
+                readings.TryWrite(last with { Variable = variable });
+            }
+        }
+
         /// <summary>
         /// The reading is undated on purpose. A subscription delivers in order and vouches for the present, whereas a
         /// server's timestamps may be days old, stuck, or set back.
         /// </summary>
         public void Send(double value, Arrival arrival)
         {
-            foreach ((ChannelWriter<Reading> readings, int variable) in Readers)
+            _last = new Reading(0, value, Date: null, arrival);
+            foreach ((ChannelWriter<Reading> readings, int variable) in _readers)
             {
-                readings.TryWrite(new Reading(variable, value, Date: null, arrival));
+                readings.TryWrite(_last.Value with { Variable = variable });
             }
         }
     }

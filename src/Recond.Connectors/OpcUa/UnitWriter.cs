@@ -82,9 +82,9 @@ internal sealed partial class UnitWriter(WriteBack plan, IWriteAccess server, Ti
         }
 
         bool isValid = values.Count > 0
-            && IsInTime(offered, plan.Unit.Cycle)
+            && IsInTime(offered, result.Model.Cycle)
             && await SendAsync(values, abort)
-            && IsInTime(offered, plan.Unit.Cycle + Grace)
+            && IsInTime(offered, result.Model.Cycle + Grace)
             && isWhole;
         if ((!isValid && !_isRaised) || await SetFlagAsync(isValid, abort))
         {
@@ -95,7 +95,7 @@ internal sealed partial class UnitWriter(WriteBack plan, IWriteAccess server, Ti
     private List<(int Node, Variant Value)> Select(CycleResult result)
     {
         List<(int, Variant)> values = [];
-        foreach ((int node, WrittenValue value) in plan.Values.Index())
+        foreach ((int node, WrittenValue value) in plan.For(result.Model).Index())
         {
             if (value.Objection(result) is { } objection)
             {

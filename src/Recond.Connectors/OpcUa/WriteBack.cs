@@ -10,6 +10,10 @@ public sealed record WriteBack(UnitModel Unit, IReadOnlyList<WrittenValue> Value
 {
     /// <summary>The values' nodes, then the flag's, then the heartbeat's.</summary>
     public IReadOnlyList<string> Nodes => [.. Values.Select(value => value.Node), Valid, Heartbeat];
+
+    /// <summary>The values by their indexes in an edit of the model; -1 for one that it does not have.</summary>
+    public IEnumerable<WrittenValue> For(UnitModel edited) =>
+        Values.Select(value => value with { Variable = edited.IndexOf(Unit.Variables[value.Variable].Name) });
 }
 
 /// <param name="Variable">Its index in the unit's model.</param>

@@ -29,6 +29,8 @@ internal sealed class EdgeNode(TimeProvider time)
 
     public Dictionary<string, Outlet> OutletsOf(string device)
     {
+        // Metrics that are asked for late may not change for days, and only a birth has their values.
+        Need ??= WasHeard ? "a reloaded model reads more of it" : null;
         _devices.TryAdd(device, new Device());
         return _devices[device].Outlets;
     }

@@ -11,9 +11,11 @@ internal sealed partial class SparkplugConsumer(TimeProvider time, ILogger log)
 {
     private static readonly TimeSpan Round = TimeSpan.FromMilliseconds(250);
 
-    private readonly Lock _gate = new();
     private readonly Dictionary<NodeName, Followed> _nodes = [];
     private readonly ILogger _log = log;
+
+    /// <summary>Guards the nodes and their outlets; whoever adds an outlet holds it.</summary>
+    public Lock Gate { get; } = new();
 
     public IEnumerable<string> Filters => _nodes.Keys.Select(node => node.Filter);
 
@@ -38,7 +40,7 @@ internal sealed partial class SparkplugConsumer(TimeProvider time, ILogger log)
             && _nodes.TryGetValue(topic.Node, out Followed? followed))
         {
             Payload? payload = Metrics.Parse(message.Payload, out string fault);
-            lock (_gate)
+            lock (Gate)
             {
                 followed.Node.Receive(topic, payload, fault, Arrival.Now(time, session));
             }
@@ -56,7 +58,7 @@ internal sealed partial class SparkplugConsumer(TimeProvider time, ILogger log)
                 await publish(request, cancellation);
             }
 
-            await Task.Delay(_nodes.Count > 0 ? Round : Timeout.InfiniteTimeSpan, time, cancellation);
+            await Task.Delay(Round, time, cancellation);
         }
     }
 
@@ -64,7 +66,7 @@ internal sealed partial class SparkplugConsumer(TimeProvider time, ILogger log)
     public List<MqttApplicationMessage> Tend(long session)
     {
         List<MqttApplicationMessage> requests = [];
-        lock (_gate)
+        lock (Gate)
         {
             var now = Arrival.Now(time, session);
             foreach ((NodeName name, Followed followed) in _nodes)

@@ -60,7 +60,11 @@ internal static class DaemonHost
             builder.Services.AddConsole(console);
         }
 
-        builder.Services.AddHostedService<SiteService>();
+        builder.Services
+            .AddSingleton<ModelReloader>()
+            .AddSingleton<ISiteWatcher>(all => all.GetRequiredService<ModelReloader>())
+            .AddHostedService<SiteService>()
+            .AddHostedService(all => all.GetRequiredService<ModelReloader>());
         return builder;
     }
 

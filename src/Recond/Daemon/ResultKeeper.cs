@@ -16,7 +16,6 @@ internal sealed class ResultKeeper
     public const string JournalAlarmId = "journal-failed";
     public const int FailuresBeforeAlarm = 3;
 
-    private readonly UnitModel _model;
     private readonly TimeProvider _time;
     private readonly AlarmBoard _board;
     private readonly List<AlarmEvent> _events = [];
@@ -28,13 +27,16 @@ internal sealed class ResultKeeper
 
     public ResultKeeper(UnitModel model, UnitState saved, TimeProvider time)
     {
-        (_model, _time) = (model, time);
+        (Model, _time) = (model, time);
         _board = new AlarmBoard(new AlarmPolicy { Priorities = model.Alarms.Priorities });
         _board.Restore(
             saved.Alarms.Where(alarm => IsOwn(alarm.Id)), saved.Shelves.Where(s => IsOwn(s.Key)).ToDictionary());
         _alarms = [.. saved.Alarms.Where(alarm => !IsOwn(alarm.Id))];
         UnitState = saved with { Alarms = _alarms, Shelves = saved.Shelves.Where(s => !IsOwn(s.Key)).ToDictionary() };
     }
+
+    /// <summary>Every result that is issued carries this very object, so sinks can tell a reload by it.</summary>
+    public UnitModel Model { get; set; }
 
     /// <summary>The unit's own part of the state, from which it can be made anew.</summary>
     public UnitState UnitState { get; private set; }
@@ -104,7 +106,7 @@ internal sealed class ResultKeeper
         _failingSince = _failures == 0 ? _time.GetUtcNow() : _failingSince;
         if (++_failures == FailuresBeforeAlarm && _board.Find(AlarmId) is null)
         {
-            string message = $"{_model.Name} has no reconciled values: {failure}.";
+            string message = $"{Model.Name} has no reconciled values: {failure}.";
             _board.Post(new Alarm(AlarmId, AlarmKind.Solver, [], double.NaN, _failingSince, message));
         }
 
@@ -113,13 +115,13 @@ internal sealed class ResultKeeper
 
     /// <summary>A result without values, which is no cause for alarm.</summary>
     public CycleResult Blank(string reason) =>
-        Issue(CycleResult.Failed(_model, _time.GetUtcNow(), 0, reason) with { OutOfService = UnitState.OutOfService });
+        Issue(CycleResult.Failed(Model, _time.GetUtcNow(), 0, reason) with { OutOfService = UnitState.OutOfService });
 
     /// <summary>The events since the last call, and the whole state if there is anything new in it.</summary>
     public (IReadOnlyList<AlarmEvent> Events, UnitState? State) TakeNews()
     {
         _board.Begin(_time.GetUtcNow());
-        _board.Settle(_model.Cycle);
+        _board.Settle(Model.Cycle);
         AlarmEvent[] events = [.. _events, .. _board.TakeEvents()];
         UnitState? state = events.Length == 0 && !_isUnsaved
             ? null
@@ -142,6 +144,6 @@ internal sealed class ResultKeeper
     private CycleResult Issue(CycleResult result)
     {
         (IReadOnlyList<AlarmEvent> events, UnitState? state) = TakeNews();
-        return result with { Cycle = ++_cycle, Alarms = Standing(), Events = events, State = state };
+        return result with { Model = Model, Cycle = ++_cycle, Alarms = Standing(), Events = events, State = state };
     }
 }

@@ -2,7 +2,6 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Logging;
 using Recond.Connectors;
 using Recond.Estimation.Cycles;
-using Recond.Models;
 using Recond.Sites;
 
 namespace Recond.Daemon;
@@ -14,35 +13,31 @@ internal sealed partial class Sampler
     private const int CapacityPerVariable = 8;
 
     private readonly Lock _gate = new();
-    private readonly UnitModel _model;
+    private readonly Func<string, IReadingSource> _sources;
     private readonly TimeProvider _time;
     private readonly ILogger _log;
     private readonly Channel<Reading> _readings;
-    private readonly TagState?[] _tags;
+
+    /// <summary>
+    /// By the number that a tag was subscribed under. A subscription outlives the model that made it.
+    /// </summary>
+    private readonly List<TagState?> _subscribed = [];
+    private Dictionary<(Input.Origin Origin, string Tag), TagState> _tags = [];
+    private TagState?[] _byVariable = [];
     private long _taken;
     private long _refused;
 
     /// <summary>Subscribes to the unit's inputs.</summary>
     public Sampler(SiteUnit unit, Func<string, IReadingSource> sources, TimeProvider time, ILogger log)
     {
-        (_model, _time, _log, Dropped, Outdated) = (unit.Model, time, log, new Tally(time), new Tally(time));
-        _tags = new TagState?[_model.Variables.Count];
+        (_sources, _time, _log, Dropped, Outdated) = (sources, time, log, new Tally(time), new Tally(time));
         _readings = Channel.CreateBounded<Reading>(
-            new BoundedChannelOptions(Math.Max(LeastCapacity, CapacityPerVariable * _tags.Length))
+            new BoundedChannelOptions(Math.Max(LeastCapacity, CapacityPerVariable * unit.Model.Variables.Count))
             {
                 FullMode = BoundedChannelFullMode.DropOldest,
             },
             Drop);
-
-        foreach (Input input in unit.Inputs)
-        {
-            IReadingSource source = sources(input.Connection);
-            source.Subscribe(input.Address, input.Tags, _readings.Writer, input.Format);
-            foreach (TagBinding tag in input.Tags)
-            {
-                _tags[tag.Variable] = new TagState(input, source.Link, time);
-            }
-        }
+        Bind(unit);
     }
 
     public long Taken => Volatile.Read(ref _taken);
@@ -55,6 +50,25 @@ internal sealed partial class Sampler
 
     /// <summary>Readings that were stale by their own date when they came.</summary>
     public Tally Outdated { get; }
+
+    /// <summary>Turns to a model's inputs. Tags that it had before keep what is known of them.</summary>
+    public void Bind(SiteUnit unit)
+    {
+        List<(Input Input, TagBinding[] Tags)> wanted;
+        lock (_gate)
+        {
+            Dictionary<(Input.Origin, string), TagState> had = _tags;
+            (_tags, _byVariable) = ([], new TagState?[unit.Model.Variables.Count]);
+            wanted = [.. unit.Inputs.Select(input => (input, Bind(input, had)))];
+            Forget([.. had.Values.Except(_tags.Values)]);
+        }
+
+        // Outside the lock, which a source takes while it holds its own.
+        foreach ((Input input, TagBinding[] tags) in wanted.Where(request => request.Tags.Length > 0))
+        {
+            _sources(input.Connection).Subscribe(input.Address, tags, _readings.Writer, input.Format);
+        }
+    }
 
     /// <summary>Keeps the channel empty between cycles, so that a fast tag cannot crowd out a slow one.</summary>
     public async Task RunAsync(CancellationToken stop)
@@ -75,10 +89,47 @@ internal sealed partial class Sampler
         {
             Drain();
             snapshot.Time = _time.GetUtcNow();
-            for (int i = 0; i < _tags.Length; i++)
+            for (int i = 0; i < _byVariable.Length; i++)
             {
-                snapshot.Samples[i] = _tags[i]?.Take() ?? Sample.Silent;
+                snapshot.Samples[i] = _byVariable[i]?.Take() ?? Sample.Silent;
             }
+        }
+    }
+
+    /// <summary>
+    /// Returns what must be subscribed: nothing, or all of the input's tags, since how a message is read depends on
+    /// which tags it is read for.
+    /// </summary>
+    private TagBinding[] Bind(Input input, Dictionary<(Input.Origin, string), TagState> had)
+    {
+        Input.Origin origin = input.From;
+        bool isKnown = true;
+        foreach ((string tag, int variable) in input.Tags)
+        {
+            TagState? state = had.GetValueOrDefault((origin, tag));
+            isKnown &= state?.Input.Tags.Count == input.Tags.Count;
+            state ??= new TagState(tag, input, _sources(input.Connection).Link, _time);
+            state.Input = input;
+            _byVariable[variable] = _tags[(origin, tag)] = state;
+        }
+
+        if (isKnown)
+        {
+            return [];
+        }
+
+        TagState[] states = [.. input.Tags.Select(tag => _byVariable[tag.Variable]!)];
+        Forget([.. states]);
+        TagBinding[] tags = [.. states.Select((state, k) => new TagBinding(state.Tag, _subscribed.Count + k))];
+        _subscribed.AddRange(states);
+        return tags;
+    }
+
+    private void Forget(HashSet<TagState> states)
+    {
+        for (int k = 0; k < _subscribed.Count && states.Count > 0; k++)
+        {
+            _subscribed[k] = _subscribed[k] is { } state && !states.Contains(state) ? state : null;
         }
     }
 
@@ -87,12 +138,17 @@ internal sealed partial class Sampler
     {
         for (int left = _readings.Reader.Count; left > 0 && _readings.Reader.TryRead(out Reading reading); left--)
         {
-            bool isTimely = _tags[reading.Variable]!.Accept(reading);
+            if (_subscribed[reading.Variable] is not { } tag)
+            {
+                continue;
+            }
+
+            bool isTimely = tag.Accept(reading);
             (isTimely && reading.IsGood ? ref _taken : ref _refused)++;
             if (!isTimely && Outdated.Count())
             {
                 double age = (reading.Arrival.Time - reading.Date!.Value).TotalSeconds;
-                LogOutdated(_model.Variables[reading.Variable].Tag, age, Outdated.Total);
+                LogOutdated(tag.Tag, age, Outdated.Total);
             }
         }
     }
@@ -101,7 +157,7 @@ internal sealed partial class Sampler
     {
         lock (_gate)
         {
-            _tags[reading.Variable]!.Distrust();
+            _subscribed[reading.Variable]?.Distrust();
         }
 
         if (Dropped.Count())

@@ -107,8 +107,8 @@ internal sealed partial class SiteService(
             ILogger log = logs.CreateLogger(model.Name);
             var sampler = new Sampler(unit, name => connections[name], time, log);
             UnitState saved = memories.GetValueOrDefault(model.Name)?.State ?? new UnitState();
-            units.Add(new WiredUnit(model, sampler, new UnitRunner(
-                model, saved, state => UnitDriver.Of(model, state), sampler, sinks, journal, time, log)));
+            var runner = new UnitRunner(model, saved, UnitDriver.Of, sampler, sinks, journal, time, log);
+            units.Add(new WiredUnit(model, sampler, runner));
         }
 
         // One cause gives one alarm, so the first unit carries the journal's for the whole site.

@@ -5,12 +5,16 @@ using Recond.Sites;
 namespace Recond.Daemon;
 
 /// <summary>What is known of one tag, and how long that stands. One thread at a time may use it.</summary>
-internal sealed class TagState(Input input, Link link, TimeProvider time)
+internal sealed class TagState(string tag, Input input, Link link, TimeProvider time)
 {
     private Reading? _good;
     private bool _isBad;
     private bool _isNew;
     private bool _isContradicted;
+
+    public string Tag => tag;
+
+    public Input Input { get; set; } = input;
 
     /// <summary>Takes in a reading. False if it is good but its own date says that it is too old to use.</summary>
     public bool Accept(Reading reading)
@@ -35,10 +39,10 @@ internal sealed class TagState(Input input, Link link, TimeProvider time)
         else
         {
             (_good, _isBad, _isContradicted) = (reading, false, false);
-            _isNew = !reading.Arrival.IsReplay || AgeOnArrival(reading) <= input.StaleAfter;
+            _isNew = !reading.Arrival.IsReplay || AgeOnArrival(reading) <= Input.StaleAfter;
         }
 
-        return input.ByException || reading.Arrival.IsReplay || AgeOnArrival(reading) <= input.StaleAfter;
+        return Input.ByException || reading.Arrival.IsReplay || AgeOnArrival(reading) <= Input.StaleAfter;
     }
 
     /// <summary>A reading was lost, and it may have been the one that said the tag is bad.</summary>
@@ -73,11 +77,11 @@ internal sealed class TagState(Input input, Link link, TimeProvider time)
     private bool IsOvertaken(Reading reading, Reading last)
     {
         // One date from the far future must not shut out all that come after it.
-        bool clockWasPutRight = last.Date > reading.Arrival.Time && last.Date - reading.Date > input.StaleAfter;
+        bool clockWasPutRight = last.Date > reading.Arrival.Time && last.Date - reading.Date > Input.StaleAfter;
         return reading.Date < last.Date && !clockWasPutRight;
     }
 
-    private bool HasExpired(Reading reading) => (!input.ByException || _isContradicted)
+    private bool HasExpired(Reading reading) => (!Input.ByException || _isContradicted)
         && (AgeOnArrival(reading) is not { } age
-            || age + time.GetElapsedTime(reading.Arrival.Timestamp) > input.StaleAfter);
+            || age + time.GetElapsedTime(reading.Arrival.Timestamp) > Input.StaleAfter);
 }

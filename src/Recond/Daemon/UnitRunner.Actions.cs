@@ -2,6 +2,7 @@ using System.Threading.Channels;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Journal;
+using Recond.Sites;
 
 namespace Recond.Daemon;
 
@@ -13,6 +14,7 @@ internal sealed partial class UnitRunner
     /// <summary>A null only wakes the loop.</summary>
     private readonly Channel<Request?> _inbox = Channel.CreateBounded<Request?>(MostActions);
     private volatile string? _journalTrouble;
+    private SiteUnit? _reload;
 
     /// <summary>Queues an action. The task gives its refusal, or null; there is none if it cannot be queued.</summary>
     public Task<string?>? TrySubmit(ActionRecord action)
@@ -26,6 +28,37 @@ internal sealed partial class UnitRunner
     {
         _journalTrouble = trouble;
         _inbox.Writer.TryWrite(null);
+    }
+
+    /// <summary>Has the unit go on with another model, once its present cycle has ended.</summary>
+    public void Reload(SiteUnit edited)
+    {
+        Volatile.Write(ref _reload, edited);
+        _inbox.Writer.TryWrite(null);
+    }
+
+    // The new unit is made as after a restart: with the alarms, faults and operators' settings, and an empty horizon.
+    private void TakeReload(PeriodicTimer timer)
+    {
+        // A step that is still running owns the unit; it is asked again when the next cycle has ended.
+        if (Volatile.Read(ref _reload) is null || !TryCatchUp())
+        {
+            return;
+        }
+
+        SiteUnit edited = Interlocked.Exchange(ref _reload, null)!;
+        sampler.Bind(edited);
+        (_results.Model, _snapshot) = (edited.Model, new Snapshot(edited.Model.Variables.Count));
+        (_unit, _isQuick) = (null, false);
+        Publish(_results.Blank("its model has just been reloaded"));
+        try
+        {
+            timer.Period = Model.Cycle;
+        }
+        catch (ObjectDisposedException)
+        {
+            // The stop has come meanwhile.
+        }
     }
 
     private void ReadInbox()
@@ -46,7 +79,7 @@ internal sealed partial class UnitRunner
     private async Task AnswerAsync(Request request, string? refusal)
     {
         (IReadOnlyList<AlarmEvent> events, UnitState? state) = _results.TakeNews();
-        await recorder.RecordAsync(new Entry(model.Name, events, state, request.Record with { Refusal = refusal }));
+        await recorder.RecordAsync(new Entry(Model.Name, events, state, request.Record with { Refusal = refusal }));
         request.Answer.SetResult(refusal);
     }
 

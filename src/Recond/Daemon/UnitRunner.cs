@@ -13,11 +13,11 @@ namespace Recond.Daemon;
 /// the sinks hear that there are no values, and no other unit notices.
 /// </summary>
 /// <param name="saved">What an earlier run left.</param>
-/// <param name="newUnit">Makes the unit; it is called again after a step that threw.</param>
+/// <param name="newUnit">Makes the unit; it is called again after a step that threw, and after a reload.</param>
 internal sealed partial class UnitRunner(
     UnitModel model,
     UnitState saved,
-    Func<UnitState, UnitDriver> newUnit,
+    Func<UnitModel, UnitState, UnitDriver> newUnit,
     Sampler sampler,
     IReadOnlyList<IResultSink> sinks,
     IRecorder recorder,
@@ -29,10 +29,9 @@ internal sealed partial class UnitRunner(
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Quick = TimeSpan.FromMilliseconds(20);
 
-    private readonly TimeSpan _deadline = TimeSpan.FromSeconds(Math.Max(1, model.Cycle.TotalSeconds));
-    private readonly Snapshot _snapshot = new(model.Variables.Count);
     private readonly ResultKeeper _results = new(model, saved, time);
     private readonly ILogger _log = log;
+    private Snapshot _snapshot = new(model.Variables.Count);
     private UnitDriver? _unit;
     private Task<CycleResult>? _overdue;
     private bool _isQuick;
@@ -49,14 +48,18 @@ internal sealed partial class UnitRunner(
     /// <summary>Cycles skipped because a sink had no room for alarm events.</summary>
     public Tally Skipped { get; } = new(time);
 
-    private UnitDriver Unit => _unit ??= newUnit(_results.UnitState);
+    private UnitModel Model => _results.Model;
 
-    private bool HasRoom => sinks.All(sink => sink.HasRoomFor(model));
+    private TimeSpan Deadline => TimeSpan.FromSeconds(Math.Max(1, Model.Cycle.TotalSeconds));
+
+    private UnitDriver Unit => _unit ??= newUnit(Model, _results.UnitState);
+
+    private bool HasRoom => sinks.All(sink => sink.HasRoomFor(Model));
 
     /// <summary>Runs until stopped. The last result withdraws the values.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
-        using var timer = new PeriodicTimer(model.Cycle, time);
+        using var timer = new PeriodicTimer(Model.Cycle, time);
         using CancellationTokenRegistration stopping = stop.Register(timer.Dispose);
 
         // The first cycle is at once: it has no readings, but it replaces the values that a killed run left behind.
@@ -81,6 +84,8 @@ internal sealed partial class UnitRunner(
                 ReadInbox();
                 mail = _inbox.Reader.WaitToReadAsync(CancellationToken.None).AsTask();
             }
+
+            TakeReload(timer);
         }
 
         _inbox.Writer.Complete();
@@ -136,21 +141,22 @@ internal sealed partial class UnitRunner(
     private async Task<Task<CycleResult>> StepAsync(CancellationToken stop)
     {
         long started = time.GetTimestamp();
-        using var deadline = new CancellationTokenSource(_deadline, time);
-        using var patience = new CancellationTokenSource(_deadline + Grace, time);
+        using var deadline = new CancellationTokenSource(Deadline, time);
+        using var patience = new CancellationTokenSource(Deadline + Grace, time);
         using CancellationTokenRegistration hurry = stop.Register(() => patience.CancelAfter(Grace));
         CancellationToken token = deadline.Token;
-        sampler.Fill(_snapshot);
+        Snapshot snapshot = _snapshot;
+        sampler.Fill(snapshot);
 
         // Until it has shown itself quick a step gets its own thread, and cannot starve the pool that all units share.
         Task<CycleResult> step = Task.Factory.StartNew(
-            () => Step(token),
+            () => Step(snapshot, token),
             CancellationToken.None,
             _isQuick ? TaskCreationOptions.None : TaskCreationOptions.LongRunning,
             TaskScheduler.Default);
         await ((Task)step).WaitAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-        if (step.IsCompleted && time.GetElapsedTime(started) > model.Cycle)
+        if (step.IsCompleted && time.GetElapsedTime(started) > Model.Cycle)
         {
             CountOverrun();
         }
@@ -158,10 +164,10 @@ internal sealed partial class UnitRunner(
         return step;
     }
 
-    private CycleResult Step(CancellationToken deadline)
+    private CycleResult Step(Snapshot snapshot, CancellationToken deadline)
     {
         long started = time.GetTimestamp();
-        CycleResult result = Unit.Step(_snapshot, deadline);
+        CycleResult result = Unit.Step(snapshot, deadline);
         TimeSpan took = time.GetElapsedTime(started);
         _isQuick = took < Quick;
         Stepped?.Invoke(took);
@@ -209,7 +215,7 @@ internal sealed partial class UnitRunner(
     {
         if (news.State is not null)
         {
-            _ = recorder.RecordAsync(new Entry(model.Name, news.Events, news.State));
+            _ = recorder.RecordAsync(new Entry(Model.Name, news.Events, news.State));
         }
     }
 

@@ -18,7 +18,7 @@ internal sealed class JournalFile(string folder, JournalSettings settings, TimeP
         + "pragma_page_size";
 
     private readonly string _path = Database.PathIn(folder);
-    private readonly Dictionary<string, long> _layouts = [];
+    private readonly Dictionary<string, (UnitModel Model, long Id)> _layouts = [];
     private (string Message, DateTime Modified)? _damage;
     private IDisposable? _lock;
     private Database? _database;
@@ -138,15 +138,15 @@ internal sealed class JournalFile(string folder, JournalSettings settings, TimeP
 
     private long LayoutOf(Database database, UnitModel model)
     {
-        if (!_layouts.TryGetValue(model.Name, out long id))
+        if (_layouts.TryGetValue(model.Name, out var known) && ReferenceEquals(known.Model, model))
         {
-            string names = JsonSerializer.Serialize(model.Variables.Select(variable => variable.Name));
-            id = database.Number("SELECT id FROM layouts WHERE unit = ?1 AND variables = ?2", model.Name, names);
-            _layouts[model.Name] = id = id > 0
-                ? id
-                : database.Number("INSERT INTO layouts VALUES (NULL, ?1, ?2) RETURNING id", model.Name, names);
+            return known.Id;
         }
 
+        string names = JsonSerializer.Serialize(model.Variables.Select(variable => variable.Name));
+        long id = database.Number("SELECT id FROM layouts WHERE unit = ?1 AND variables = ?2", model.Name, names);
+        id = id > 0 ? id : database.Number("INSERT INTO layouts VALUES (NULL, ?1, ?2) RETURNING id", model.Name, names);
+        _layouts[model.Name] = (model, id);
         return id;
     }
 

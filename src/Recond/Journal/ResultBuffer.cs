@@ -27,7 +27,13 @@ internal sealed class ResultBuffer(TimeProvider time)
                 return false;
             }
 
-            if (!_open.TryGetValue(result.Model.Name, out (ResultBlock Block, long Opened) open))
+            if (_open.TryGetValue(result.Model.Name, out (ResultBlock Block, long Opened) open)
+                && !ReferenceEquals(open.Block.Model.Variables, result.Model.Variables))
+            {
+                Close(open.Block);
+            }
+
+            if (!_open.ContainsKey(result.Model.Name))
             {
                 _open[result.Model.Name] = open = (new ResultBlock(result.Model), time.GetTimestamp());
             }

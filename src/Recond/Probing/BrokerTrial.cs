@@ -30,7 +30,7 @@ internal sealed class BrokerTrial
         _asksForRebirth = asksForRebirth;
         (_name, _settings, _time, _tags) = (name, site.Brokers[name], time, SiteTag.AllFrom(site, name));
         _probe = new MqttProbe(_settings, time);
-        _states = [.. _tags.Select(tag => new TagState(tag.Input, _probe.Link, time))];
+        _states = [.. _tags.Select(tag => new TagState(tag.Tag, tag.Input, _probe.Link, time))];
         _best = [.. _tags.Select(_ => Sample.Silent)];
         foreach (var input in _tags.Index().GroupBy(tag => tag.Item.Input))
         {

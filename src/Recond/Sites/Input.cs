@@ -13,6 +13,12 @@ internal sealed record Input(
     /// <summary>Of a broker's messages; null for the plain one.</summary>
     public InputFormat? Format { get; init; }
 
+    public Origin From =>
+        new(Connection, Address, Format is InputFormat.Json json ? (json.Layout.Id, json.Naming) : Format);
+
     public static TimeSpan DefaultStaleAfter(TimeSpan cycle) =>
         TimeSpan.FromSeconds(Math.Max(2, 5 * cycle.TotalSeconds));
+
+    /// <summary>Equal for inputs in which the same tag is the same signal, read alike.</summary>
+    internal sealed record Origin(string Connection, string Address, object? Format);
 }

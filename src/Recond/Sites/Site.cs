@@ -17,10 +17,17 @@ internal sealed record Site(
     Publication? Publish,
     string StateFolder)
 {
+    /// <summary>Null for a site that is not from a file.</summary>
+    public FileVersion? Source { get; init; }
+
     public JournalSettings Journal { get; init; } = JournalSettings.Default;
 
     /// <summary>Null if no HTTP port is to be opened.</summary>
     public ConsoleSettings? Console { get; init; }
+
+    /// <summary>Null if there is no such connection.</summary>
+    public Protocol? ProtocolOf(string connection) =>
+        Brokers.ContainsKey(connection) ? Protocol.Mqtt : Servers.ContainsKey(connection) ? Protocol.OpcUa : null;
 
     public IReadOnlyList<WriteBack> WritesTo(string server) =>
         [.. Units.Where(unit => unit.Output?.Connection == server).Select(unit => unit.Output!.Plan)];

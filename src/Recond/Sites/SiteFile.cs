@@ -14,9 +14,10 @@ internal static class SiteFile
     public static Site Load(string path, Func<string, string?> environment)
     {
         var problems = new Problems();
+        var source = FileVersion.Of(path);
         Site? site = YamlFile.Load(path, problems) is { } root ? Read(root, path, environment, problems) : null;
         problems.ThrowIfAny();
-        return site!;
+        return site! with { Source = source };
     }
 
     /// <summary>Reads only where a site keeps its state, which takes neither its models nor its passwords.</summary>

@@ -3,4 +3,8 @@ using Recond.Models;
 namespace Recond.Sites;
 
 /// <summary>A model and its inputs. Each measured variable is in exactly one of them.</summary>
-internal sealed record SiteUnit(UnitModel Model, IReadOnlyList<Input> Inputs, Output? Output = null);
+internal sealed record SiteUnit(UnitModel Model, IReadOnlyList<Input> Inputs, Output? Output = null)
+{
+    /// <summary>Null for a model that is not from a file.</summary>
+    public FileVersion? Source { get; init; }
+}

@@ -7,7 +7,7 @@ namespace Recond.Sites;
 /// <summary>Reads a site's <c>units</c>.</summary>
 internal sealed class UnitsReader(SiteText text, IReadOnlyDictionary<string, Protocol> connections, Problems problems)
 {
-    private readonly Dictionary<string, UnitModel?> _models = [];
+    private readonly Dictionary<string, (FileVersion? Source, UnitModel? Model)> _models = [];
     private readonly Dictionary<string, long> _lineOfName = [];
     private readonly OutputReader _outputs = new(text, connections);
 
@@ -31,7 +31,7 @@ internal sealed class UnitsReader(SiteText text, IReadOnlyDictionary<string, Pro
     private SiteUnit? ReadUnit(Setting item)
     {
         Section unit = item.Section("model", "name", "inputs", "write");
-        UnitModel? model = ReadModel(unit.Require("model", "boiler.yaml"));
+        (FileVersion? source, UnitModel? model) = ReadModel(unit.Require("model", "boiler.yaml"));
         if (ReadName(unit["name"]) is { } name && model is not null)
         {
             model = model with { Name = name };
@@ -48,28 +48,28 @@ internal sealed class UnitsReader(SiteText text, IReadOnlyDictionary<string, Pro
         List<Input> read = inputs is null ? [] : new InputsReader(text, connections, model).Read(inputs);
         Output? output = _outputs.Read(unit["write"], model);
         HasWrites |= unit["write"] is not null;
-        return model is null ? null : new SiteUnit(model, read, output);
+        return model is null ? null : new SiteUnit(model, read, output) { Source = source };
     }
 
-    private UnitModel? ReadModel(Setting? setting)
+    private (FileVersion? Source, UnitModel? Model) ReadModel(Setting? setting)
     {
         if (text.ReadPath(setting) is not { } path)
         {
-            return null;
+            return default;
         }
 
         if (!File.Exists(path))
         {
             setting!.Reject($"there is no file '{path}'; give a path relative to the site file");
-            return null;
+            return default;
         }
 
-        if (!_models.TryGetValue(path, out UnitModel? model))
+        if (!_models.TryGetValue(path, out (FileVersion? Source, UnitModel? Model) read))
         {
-            _models[path] = model = ModelLoader.Load(path, problems);
+            _models[path] = read = (FileVersion.Of(path), ModelLoader.Load(path, problems));
         }
 
-        return model;
+        return read;
     }
 
     private string? ReadName(Setting? setting)

@@ -48,6 +48,7 @@ internal sealed class EventStream(LiveSite site, TimeProvider time, bool isDemo,
     private static SseItem<string> Event(string name, Action<Utf8JsonWriter> write) =>
         new(Encoding.UTF8.GetString(Answer.Bytes(write).Span), name);
 
+    /// <summary>It ends when the unit's model is reloaded, which makes the page ask for that again.</summary>
     private async IAsyncEnumerable<SseItem<string>> NewsAsync(
         LiveUnit? unit, string? user, [EnumeratorCancellation] CancellationToken gone)
     {
@@ -69,6 +70,6 @@ internal sealed class EventStream(LiveSite site, TimeProvider time, bool isDemo,
                 yield return Event("site", json => LiveJson.WriteSite(json, site, time.GetUtcNow(), user, isDemo));
             }
         }
-        while (await timer.WaitForNextTickAsync(gone));
+        while (await timer.WaitForNextTickAsync(gone) && (unit is null || unit == site[unit.Model.Name]));
     }
 }

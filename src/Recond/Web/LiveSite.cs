@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net;
 using Recond.Connectors;
 using Recond.Daemon;
@@ -14,16 +15,16 @@ namespace Recond.Web;
 /// </summary>
 internal sealed class LiveSite(Site site, TimeProvider time) : IResultSink, IEventSink, ISiteWatcher
 {
-    private readonly OrderedDictionary<string, LiveUnit> _units =
+    private readonly ConcurrentDictionary<string, LiveUnit> _units =
         new(site.Units.Select(unit => KeyValuePair.Create(unit.Model.Name, new LiveUnit(unit.Model, time))));
 
     private volatile IReadOnlyDictionary<string, IReadingSource>? _sources;
     private long _changes;
 
-    /// <summary>Tells a page that the daemon has restarted, perhaps with other models.</summary>
-    public Guid Run { get; } = Guid.NewGuid();
+    /// <summary>Tells a page that its models may be out of date: it changes with a restart or a reload.</summary>
+    public string Run { get; private set; } = Guid.NewGuid().ToString();
 
-    public IEnumerable<LiveUnit> Units => _units.Values;
+    public IEnumerable<LiveUnit> Units => site.Units.Select(unit => _units[unit.Model.Name]);
 
     public IEnumerable<Connection> Connections =>
     [
@@ -36,7 +37,7 @@ internal sealed class LiveSite(Site site, TimeProvider time) : IResultSink, IEve
 
     /// <exception cref="RefusalException">There is no such unit.</exception>
     public LiveUnit this[string name] => _units.GetValueOrDefault(name) ?? throw new RefusalException(
-        HttpStatusCode.NotFound, $"the site has no such unit; {Spelling.Hint(name, _units.Keys)}");
+        HttpStatusCode.NotFound, $"the site has no such unit; {Spelling.Hint(name, [.. _units.Keys])}");
 
     public void Watch(Wiring wiring) => _sources = wiring.Connections;
 
@@ -44,7 +45,13 @@ internal sealed class LiveSite(Site site, TimeProvider time) : IResultSink, IEve
     {
         LiveUnit unit = _units[result.Model.Name];
         CycleResult before = unit.Latest;
+        if (!ReferenceEquals(unit.Model, result.Model))
+        {
+            (unit, Run) = (new LiveUnit(result.Model, time), Guid.NewGuid().ToString());
+        }
+
         unit.Take(result);
+        _units[result.Model.Name] = unit;
         if ((before.Status, before.Usable) != (result.Status, result.Usable) || result.Events.Count > 0)
         {
             Interlocked.Increment(ref _changes);

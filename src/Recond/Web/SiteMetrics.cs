@@ -45,7 +45,6 @@ internal sealed class SiteMetrics(LiveSite site, JournalWriter journal) : ISiteW
     private void WatchUnit(WiredUnit unit)
     {
         (UnitModel model, Sampler sampler, UnitRunner runner) = unit;
-        LiveUnit live = site[model.Name];
         Label[] of = [new("unit", model.Name)];
         Histogram.Child cycles = Factory
             .CreateHistogram(
@@ -57,15 +56,17 @@ internal sealed class SiteMetrics(LiveSite site, JournalWriter journal) : ISiteW
         Count("readings_taken", "Good readings taken in.", of, () => sampler.Taken);
         Count("readings_refused", "Readings that were bad or stale when they came.", of, () => sampler.Refused);
         Count("readings_dropped", "Readings that gave way in a full queue.", of, () => sampler.Dropped.Total);
-        Measure("unit_usable", "1 while an optimizer may act on the values.", of, () => live.Latest.Usable ? 1 : 0);
+        Measure("unit_usable", "1 while an optimizer may act on the values.", of, () => Latest().Usable ? 1 : 0);
         foreach (AlarmPriority priority in Enum.GetValues<AlarmPriority>())
         {
             Measure(
                 "alarms_active",
                 "Alarms that stand and are not shelved.",
                 [.. of, new("priority", priority.Word())],
-                () => live.Latest.Alarms.Count(alarm => alarm.Priority == priority && alarm.ShelvedUntil is null));
+                () => Latest().Alarms.Count(alarm => alarm.Priority == priority && alarm.ShelvedUntil is null));
         }
+
+        CycleResult Latest() => site[model.Name].Latest;
     }
 
     private void Count(string name, string help, Label[] labels, Func<long> read)

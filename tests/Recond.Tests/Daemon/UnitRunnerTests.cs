@@ -153,7 +153,7 @@ public sealed class UnitRunnerTests : IDisposable
     {
         var sink = new Sink();
         var sampler = new Sampler(new SiteUnit(Tee.Model, []), _ => new FakeSource(_time), _time, NullLogger.Instance);
-        UnitDriver Drive(UnitState state) => UnitDriver.Of(Tee.Model, state) with { Step = newUnit() };
+        UnitDriver Drive(UnitModel model, UnitState state) => UnitDriver.Of(model, state) with { Step = newUnit() };
         sink.Runner =
             new UnitRunner(Tee.Model, saved ?? new(), Drive, sampler, [sink], sink, _time, NullLogger.Instance);
         _ = sink.Runner.RunAsync(_stop.Token);

@@ -1,0 +1,148 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Recond.Models.Files;
+using Recond.Sites;
+
+namespace Recond.Daemon;
+
+/// <summary>
+/// Hands edited models to their running units. It compares the files' contents, since change notices and dates fail
+/// on network shares, behind links, and with editors that replace a file.
+/// </summary>
+internal sealed partial class ModelReloader(Site site, TimeProvider time, ILoggerFactory logs)
+    : BackgroundService, ISiteWatcher
+{
+    public static readonly TimeSpan Interval = TimeSpan.FromSeconds(1);
+
+    private const int MostProblems = 20;
+
+    private readonly ILogger _log = logs.CreateLogger("reload");
+    private readonly TaskCompletionSource<Wiring> _wiring = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Dictionary<string, SiteUnit> _running = site.Units.ToDictionary(unit => unit.Model.Name);
+    private FileVersion? _siteFile = site.Source;
+
+    private FileVersion[] Loaded => [.. _running.Values.Select(unit => unit.Source!).Prepend(_siteFile!).Distinct()];
+
+    public void Watch(Wiring wiring) => _wiring.SetResult(wiring);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        if (_siteFile is null)
+        {
+            return;
+        }
+
+        Wiring wiring = await _wiring.Task.WaitAsync(stoppingToken);
+        using var timer = new PeriodicTimer(Interval, time);
+        (FileVersion[] tried, FileVersion[] seen) = (Loaded, Loaded);
+        while (await timer.WaitForNextTickAsync(stoppingToken))
+        {
+            // Half of a file that is still being written may be a model too, so an edit must stand for an interval.
+            (FileVersion[] before, seen) = (seen, [.. seen.Select(file => FileVersion.Of(file.Path))]);
+            if (seen.SequenceEqual(before) && !seen.SequenceEqual(tried))
+            {
+                tried = seen = Reload(wiring, seen) ? Loaded : seen;
+            }
+        }
+    }
+
+    /// <summary>Whether it asks for the same readings in the same way.</summary>
+    private static bool HasSameInputs(SiteUnit old, SiteUnit edited) => old.Inputs.Count == edited.Inputs.Count
+        && old.Inputs.Zip(edited.Inputs, (a, b) =>
+            (a.From, a.StaleAfter, a.ByException) == (b.From, b.StaleAfter, b.ByException)
+                && a.Tags.SequenceEqual(b.Tags))
+            .All(isSame => isSame);
+
+    /// <summary>Why a unit cannot go on as edited while the connections and the write-back stay as they are.</summary>
+    private string? Objection(SiteUnit started, SiteUnit? edited, Site next) =>
+        edited is null ? "it has been renamed or removed"
+        : started.Output?.Plan.For(edited.Model).Any(value => value.Variable < 0) == true
+            ? "a variable that it writes back is gone"
+        : edited.Inputs.FirstOrDefault(input => site.ProtocolOf(input.Connection) != next.ProtocolOf(input.Connection))
+            is { } input ? $"it reads from the new connection '{input.Connection}'"
+        : null;
+
+    /// <summary>Takes all edits or none.</summary>
+    private bool Reload(Wiring wiring, FileVersion[] settled)
+    {
+        if (Load() is not { } next)
+        {
+            return false;
+        }
+
+        Dictionary<string, SiteUnit> edits = next.Units.ToDictionary(unit => unit.Model.Name);
+        if (edits.Values.Select(unit => unit.Source!).Append(next.Source!)
+            .Any(read => Array.Exists(settled, file => file.Path == read.Path && file != read)))
+        {
+            // Written again meanwhile; the next looks will find that.
+            return false;
+        }
+
+        foreach (SiteUnit started in site.Units)
+        {
+            if (Objection(started, edits.GetValueOrDefault(started.Model.Name), next) is { } objection)
+            {
+                LogTakesRestart(started.Model.Name, objection);
+                return false;
+            }
+        }
+
+        if (_siteFile != next.Source)
+        {
+            _siteFile = next.Source;
+            LogSiteEdited(_siteFile!.Path);
+        }
+
+        foreach (WiredUnit unit in wiring.Units)
+        {
+            (SiteUnit old, SiteUnit edited) = (_running[unit.Model.Name], edits[unit.Model.Name]);
+            if (old.Source != edited.Source || !HasSameInputs(old, edited))
+            {
+                unit.Runner.Reload(_running[unit.Model.Name] = edited);
+                LogReloaded(unit.Model.Name, edited.Source!.Path);
+            }
+        }
+
+        return true;
+    }
+
+    private Site? Load()
+    {
+        try
+        {
+            return SiteFile.Load(_siteFile!.Path);
+        }
+        catch (BadInputException e)
+        {
+            foreach (Problem problem in e.Problems.Take(MostProblems))
+            {
+                LogRefused(problem);
+            }
+        }
+        catch (Exception bug)
+        {
+            // No edit may end a daemon that is running well.
+            LogBug(bug);
+        }
+
+        return null;
+    }
+
+    [LoggerMessage(100, LogLevel.Information, "Reloaded {Unit} from {File}.")]
+    private partial void LogReloaded(string unit, string file);
+
+    [LoggerMessage(101, LogLevel.Error, "An edit is refused, and the old models run on: {Problem}")]
+    private partial void LogRefused(Problem problem);
+
+    [LoggerMessage(102, LogLevel.Error, "The edit of {Unit} takes a restart, as {Reason}; the old models run on.")]
+    private partial void LogTakesRestart(string unit, string reason);
+
+    [LoggerMessage(
+        103,
+        LogLevel.Warning,
+        "{File} has changed. The running units' 'model' and 'inputs' are taken from it; all else takes a restart.")]
+    private partial void LogSiteEdited(string file);
+
+    [LoggerMessage(104, LogLevel.Error, "An edit could not be read, and the old models run on.")]
+    private partial void LogBug(Exception exception);
+}
