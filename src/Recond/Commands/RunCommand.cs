@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Microsoft.Extensions.Hosting;
 using Recond.Daemon;
 using Recond.Sites;
 
@@ -10,10 +11,18 @@ internal static class RunCommand
     public static Command Create()
     {
         var site = new Argument<string>("SITE") { Description = "The site file." };
-        var command = new Command("run", "Reconcile a site's units each cycle, until SIGTERM or Ctrl-C.") { site };
+        var json = new Option<bool>("--json") { Description = "Log a JSON object a line." };
+        var command =
+            new Command("run", "Reconcile a site's units each cycle, until SIGTERM or Ctrl-C.") { site, json };
         command.SetAction(async (parsed, cancellation) =>
         {
-            await DaemonHost.Create().AddSite(SiteFile.Load(parsed.GetRequiredValue(site))).RunToEndAsync(cancellation);
+            HostApplicationBuilder host = DaemonHost.Create().AsService();
+            if (parsed.GetValue(json))
+            {
+                host.LogJson();
+            }
+
+            await host.AddSite(SiteFile.Load(parsed.GetRequiredValue(site))).RunToEndAsync(cancellation);
             return ExitCode.Done;
         });
         return command;

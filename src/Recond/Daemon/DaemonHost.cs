@@ -12,6 +12,8 @@ namespace Recond.Daemon;
 /// <summary>The Generic Host as recond uses it: logs on standard error, a clean stop at SIGTERM or Ctrl-C.</summary>
 internal static class DaemonHost
 {
+    private const string TimeFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z'";
+
     /// <summary>A host without services. It reads no settings from the folder or the environment.</summary>
     public static HostApplicationBuilder Create(LogLevel leastLogged = LogLevel.Information)
     {
@@ -26,7 +28,7 @@ internal static class DaemonHost
             .AddSimpleConsole(line =>
             {
                 (line.SingleLine, line.UseUtcTimestamp) = (true, true);
-                line.TimestampFormat = "yyyy-MM-dd'T'HH:mm:ss.fff'Z' ";
+                line.TimestampFormat = $"{TimeFormat} ";
                 line.ColorBehavior =
                     Console.IsErrorRedirected ? LoggerColorBehavior.Disabled : LoggerColorBehavior.Default;
             })
@@ -39,6 +41,16 @@ internal static class DaemonHost
             });
         return builder;
     }
+
+    /// <summary>Talks to systemd or to Windows' service manager, if one of them started the process.</summary>
+    public static HostApplicationBuilder AsService(this HostApplicationBuilder builder)
+    {
+        builder.Services.AddSystemd().AddWindowsService(service => service.ServiceName = "recond");
+        return builder;
+    }
+
+    public static void LogJson(this HostApplicationBuilder builder) => builder.Logging.AddJsonConsole(line =>
+        (line.UseUtcTimestamp, line.TimestampFormat) = (true, TimeFormat));
 
     public static HostApplicationBuilder AddSite(this HostApplicationBuilder builder, Site site)
     {
