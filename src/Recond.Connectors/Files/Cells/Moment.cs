@@ -20,8 +20,22 @@ internal readonly partial record struct Moment(long? DayFirst, long? MonthFirst,
     /// <summary>Hours east of UTC. CST, IST and BST each name more than one zone.</summary>
     private static readonly Dictionary<string, int> Zones = new(StringComparer.OrdinalIgnoreCase)
     {
-        ["Z"] = 0, ["UTC"] = 0, ["GMT"] = 0, ["CET"] = 1, ["MEZ"] = 1, ["CEST"] = 2, ["MESZ"] = 2, ["EET"] = 2,
-        ["EEST"] = 3, ["JST"] = 9, ["EDT"] = -4, ["EST"] = -5, ["MDT"] = -6, ["MST"] = -7, ["PDT"] = -7, ["PST"] = -8,
+        ["Z"] = 0,
+        ["UTC"] = 0,
+        ["GMT"] = 0,
+        ["CET"] = 1,
+        ["MEZ"] = 1,
+        ["CEST"] = 2,
+        ["MESZ"] = 2,
+        ["EET"] = 2,
+        ["EEST"] = 3,
+        ["JST"] = 9,
+        ["EDT"] = -4,
+        ["EST"] = -5,
+        ["MDT"] = -6,
+        ["MST"] = -7,
+        ["PDT"] = -7,
+        ["PST"] = -8,
     };
 
     /// <summary>Whether the date has the form 26-03-14, in which the year may come first as well as last.</summary>
