@@ -1,3 +1,4 @@
+using System.Globalization;
 using Recond.EndToEnd.Tests.Rig;
 
 namespace Recond.EndToEnd.Tests;
@@ -29,10 +30,12 @@ public sealed class FilterRestartTests : IAsyncDisposable
         await _bench.Probe.NextAsync(Bench.Alarms, alarm => alarm["suspects"]?.Contains("top") == true);
         first.Kill();
         await _bench.Probe.NextAsync(Bench.Status, status => status.Text == "offline");
+        DateTimeOffset restart = DateTimeOffset.UtcNow;
         _bench.Run(state: "state");
-        await _bench.Probe.NextAsync(Bench.Status, status => status.Text == "online");
-        await _bench.Probe.NextAsync(Bench.Result, result => result["status"] == "warming-up");
-        Message resumed = await _bench.Probe.NextAsync(Bench.Result, result => result["status"] == "degraded");
+
+        // The few results of its warming up may be superseded before it has connected.
+        Message resumed = await _bench.Probe.NextAsync(Bench.Result, result => result["status"] == "degraded"
+            && DateTimeOffset.Parse(result["time"]!, CultureInfo.InvariantCulture) > restart);
 
         Assert.Equal(60 / 100.3, resumed.Number("variables.share.value"), 0.01);
         Assert.InRange(resumed.Number("variables.share.sigma"), 0, 0.004);
