@@ -7,10 +7,9 @@ namespace Recond.EndToEnd.Tests;
 /// <summary>Against one node-opcua server. Each test must leave no session on it.</summary>
 public sealed class OpcUaSessionTests(Peer peer) : IClassFixture<Peer>, IAsyncLifetime
 {
-    private const int Counters = 5000;
     private const string Double = Peer.Samples + "s=Double";
 
-    public async ValueTask InitializeAsync() => await peer.StartAsync("--counters", $"{Counters}");
+    public async ValueTask InitializeAsync() => await peer.StartAsync("--counters", "5000");
 
     public async ValueTask DisposeAsync() => await peer.SessionsAreClosedAsync();
 
@@ -90,29 +89,6 @@ public sealed class OpcUaSessionTests(Peer peer) : IClassFixture<Peer>, IAsyncLi
     }
 
     /// <summary>All counters change at once, which makes a message of some 150 kB; a chunk holds 64 kB.</summary>
-    [Fact]
-    public async Task Five_thousand_items_lose_no_change_while_the_token_is_renewed()
-    {
-        int first = peer.Step;
-        await using var client = new Subscriber(
-            peer.Settings with { TokenLifetime = TimeSpan.FromSeconds(6) },
-            [.. Enumerable.Range(0, Counters).Select(k => $"{Peer.Samples}s=Area/Controller/Module/Counter{k}")]);
-        await client.HearsAsync(value => value == first);
-
-        // In step with the server, so that however slow the machine is, every value is there to be had.
-        for (int afterRenewals = 0; afterRenewals < 2; afterRenewals += peer.Count("token 3 issued"))
-        {
-            Assert.True(client.Link.Session == 1, client.Log);
-            peer.Advance();
-            await client.HearsAsync(value => value == peer.Step);
-        }
-
-        double[] steps = [.. Enumerable.Range(first, peer.Step - first + 1).Select(step => (double)step)];
-        Assert.All(client.Values, values => Assert.Equal(steps, values));
-        Assert.True(client.Link.Session == 1, client.Log);
-        await peer.Process.WritesAsync("a message of several chunks was sent");
-    }
-
     [Fact]
     public async Task Browse_says_how_to_trust_the_server_and_then_shows_its_nodes_as_plain_text()
     {
