@@ -8,8 +8,7 @@ namespace Recond.Simulation.Dynamic;
 /// <summary>A dynamic model's plant in closed loop, read by meters that are late, err and fail.</summary>
 internal sealed class DynamicPlant : IPlant
 {
-    private readonly Lock _gate = new();
-    private readonly List<IUpset> _upsets = [];
+    private readonly Timetable _timetable = new();
     private readonly PlantOptions _options;
     private readonly Dynamics _dynamics;
     private readonly Trajectory _trajectory;
@@ -17,7 +16,6 @@ internal sealed class DynamicPlant : IPlant
     private readonly SimulatedMeter?[] _meters;
     private readonly Random _random;
     private double[] _readings;
-    private long _cycle;
 
     public DynamicPlant(UnitModel model, PlantOptions options)
     {
@@ -30,18 +28,9 @@ internal sealed class DynamicPlant : IPlant
 
     public UnitModel Model { get; }
 
-    public long NextCycle => Interlocked.Read(ref _cycle) + 1;
+    public long NextCycle => _timetable.NextCycle;
 
-    public IReadOnlyList<IUpset> Upsets
-    {
-        get
-        {
-            lock (_gate)
-            {
-                return [.. _upsets];
-            }
-        }
-    }
+    public IReadOnlyList<IUpset> Upsets => _timetable.Copy();
 
     public void Add(IUpset upset)
     {
@@ -55,26 +44,16 @@ internal sealed class DynamicPlant : IPlant
             _ => new BadInputException(
                 Model.Place, "a dynamic plant has no load or leak; change a parameter, or a set point in 'simulation'"),
         };
-        lock (_gate)
-        {
-            _upsets.Add(refusal is null ? upset : throw refusal);
-        }
+        _timetable.Add(refusal is null ? upset : throw refusal);
     }
 
-    public bool Remove(IUpset upset)
-    {
-        lock (_gate)
-        {
-            return _upsets.Remove(upset);
-        }
-    }
+    public bool Remove(IUpset upset) => _timetable.Remove(upset);
 
     public PlantCycle Step()
     {
-        lock (_gate)
+        lock (_timetable.Gate)
         {
-            long cycle = Interlocked.Increment(ref _cycle);
-            _upsets.RemoveAll(upset => ((upset as Fault)?.Last ?? (upset as ParameterChange)?.Last) < cycle);
+            long cycle = _timetable.Advance();
             var time = TimeSpan.FromTicks((cycle - 1) * Model.Cycle.Ticks);
             _controllers.Act(time, _readings);
             for (int k = 0; k < _dynamics.Inputs; k++)
@@ -92,7 +71,7 @@ internal sealed class DynamicPlant : IPlant
                 truth[j] = _controllers.CommandOf(j);
             }
 
-            ILookup<int, Fault> faults = _upsets.OfType<Fault>().ToLookup(fault => fault.Variable);
+            ILookup<int, Fault> faults = _timetable.Of<Fault>().ToLookup(fault => fault.Variable);
             double[] shown = _trajectory.Show(truth);
             _readings = [.. shown.Select((value, j) => _meters[j]?.Read(value, cycle, faults[j]) ?? double.NaN)];
             return new PlantCycle(cycle, _readings, truth) { Shown = shown };
@@ -111,8 +90,7 @@ internal sealed class DynamicPlant : IPlant
         }
 
         _trajectory.KeepBounds();
-        foreach (ParameterChange change in _upsets.OfType<ParameterChange>().Where(c => c.First <= cycle)
-            .OrderBy(c => c.First))
+        foreach (ParameterChange change in _timetable.Of<ParameterChange>().Where(c => c.First <= cycle))
         {
             _trajectory.Shifts[change.Variable] = change.Value - _trajectory.States[change.Variable];
         }

@@ -7,4 +7,7 @@ public interface IUpset
 {
     /// <summary>The first cycle that has it, counting from 1.</summary>
     long First { get; }
+
+    /// <summary>The last cycle that has it. A change of load never ends.</summary>
+    long Last => long.MaxValue;
 }

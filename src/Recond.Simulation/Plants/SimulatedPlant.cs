@@ -10,16 +10,12 @@ namespace Recond.Simulation.Plants;
 /// </summary>
 public sealed class SimulatedPlant : IPlant
 {
-    private readonly Lock _gate = new();
+    private readonly Timetable _timetable = new();
     private readonly OperatingPoints _points;
     private readonly SimulatedMeter?[] _meters;
     private readonly RandomLoad _wander;
     private readonly SimulatedTank[] _tanks;
-
-    /// <summary>In the order of their first cycles.</summary>
-    private readonly List<IUpset> _upsets = [];
     private (double Load, Leak[] Leaks, IReadOnlyList<double> Truth) _state;
-    private long _cycle;
 
     /// <exception cref="BadInputException">The model's nominal values do not give a design point.</exception>
     public SimulatedPlant(UnitModel model, PlantOptions options)
@@ -36,24 +32,15 @@ public sealed class SimulatedPlant : IPlant
     public UnitModel Model { get; }
 
     /// <summary>The <see cref="IUpset.First"/> of an upset that is to begin now.</summary>
-    public long NextCycle => Interlocked.Read(ref _cycle) + 1;
+    public long NextCycle => _timetable.NextCycle;
 
     /// <summary>The faults and leaks that have not ended, and all changes of load.</summary>
-    public IReadOnlyList<IUpset> Upsets
-    {
-        get
-        {
-            lock (_gate)
-            {
-                return [.. _upsets];
-            }
-        }
-    }
+    public IReadOnlyList<IUpset> Upsets => _timetable.Copy();
 
     /// <exception cref="BadInputException">The model has no state with this leak or load.</exception>
     public void Add(IUpset upset)
     {
-        lock (_gate)
+        lock (_timetable.Gate)
         {
             // Tried now, so that the caller hears of it and not the thread that runs the plant.
             _ = upset switch
@@ -64,26 +51,19 @@ public sealed class SimulatedPlant : IPlant
                 LoadChange change => TruthAt(change.Load, LeaksAt(Math.Max(change.First, NextCycle))),
                 _ => null,
             };
-            _upsets.Insert(_upsets.FindLastIndex(other => other.First <= upset.First) + 1, upset);
+            _timetable.Add(upset);
         }
     }
 
     /// <summary>From the next cycle on the plant is as if it had never been added. False if it is not there.</summary>
-    public bool Remove(IUpset upset)
-    {
-        lock (_gate)
-        {
-            return _upsets.Remove(upset);
-        }
-    }
+    public bool Remove(IUpset upset) => _timetable.Remove(upset);
 
     /// <exception cref="BadInputException">The model has no state with this cycle's load and leaks.</exception>
     public PlantCycle Step()
     {
-        lock (_gate)
+        lock (_timetable.Gate)
         {
-            long cycle = Interlocked.Increment(ref _cycle);
-            _upsets.RemoveAll(upset => ((upset as Fault)?.Last ?? (upset as Leak)?.Last) < cycle);
+            long cycle = _timetable.Advance();
             (double load, Leak[] leaks) = (ScheduledLoad(cycle) * _wander.At(cycle), LeaksAt(cycle));
             bool haveTanksMoved = cycle > 1 && AdvanceTanks();
             if (haveTanksMoved || load != _state.Load || !leaks.SequenceEqual(_state.Leaks))
@@ -91,7 +71,7 @@ public sealed class SimulatedPlant : IPlant
                 _state = (load, leaks, TruthAt(load, leaks));
             }
 
-            ILookup<int, Fault> faults = _upsets.OfType<Fault>().ToLookup(fault => fault.Variable);
+            ILookup<int, Fault> faults = _timetable.Of<Fault>().ToLookup(fault => fault.Variable);
             double[] readings = new double[_meters.Length];
             for (int i = 0; i < readings.Length; i++)
             {
@@ -103,7 +83,7 @@ public sealed class SimulatedPlant : IPlant
     }
 
     private Leak[] LeaksAt(long cycle) =>
-        [.. _upsets.OfType<Leak>().Where(leak => leak.First <= cycle && cycle <= leak.Last)];
+        [.. _timetable.Of<Leak>().Where(leak => leak.First <= cycle && cycle <= leak.Last)];
 
     private IReadOnlyList<double> TruthAt(double load, Leak[] leaks) => _points.At(
         load,
@@ -129,7 +109,7 @@ public sealed class SimulatedPlant : IPlant
     private double ScheduledLoad(long cycle)
     {
         (LoadChange? current, double before) = (null, 1);
-        foreach (LoadChange change in _upsets.OfType<LoadChange>().Where(change => change.First <= cycle))
+        foreach (LoadChange change in _timetable.Of<LoadChange>().Where(change => change.First <= cycle))
         {
             (current, before) = (change, current?.At(change.First - 1, before) ?? 1);
         }
