@@ -49,4 +49,7 @@ public sealed record Variable
 
     /// <summary>The size that the model file leads one to expect; 0 if it gives none.</summary>
     public double UsualLevel => Nominal is { } nominal and not 0 ? Math.Abs(nominal) : (Range?.High - Range?.Low) ?? 0;
+
+    /// <summary>The level that a percentage applies to at a value: its size, down to <see cref="Turndown"/>.</summary>
+    public double LevelAt(double value) => Math.Max(Math.Abs(value), Turndown * UsualLevel);
 }

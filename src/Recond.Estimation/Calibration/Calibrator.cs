@@ -1,8 +1,8 @@
 using System.Globalization;
 using Recond.Estimation.Cycles;
-using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Horizons;
 using Recond.Models;
+using Recond.Numerics.Location;
 
 namespace Recond.Estimation.Calibration;
 
@@ -60,7 +60,7 @@ public sealed class Calibrator
         }
 
         List<double[]> stretches = [.. record.Stretches];
-        double usualChange = Course.Median(
+        double usualChange = Medians.Of(
             stretches.SelectMany(y => y.Zip(y.Skip(1), (a, b) => Math.Abs(a - b))).Where(change => change > 0));
         bool isQuantised = usualChange < 2.5 * record.Quantum && record.Repeats > record.Count / 10;
 
@@ -140,7 +140,7 @@ public sealed class Calibrator
             }
         }
 
-        double usual = Course.Median(runs.Select(run => (double)run));
+        double usual = Medians.Of(runs.Select(run => (double)run));
         return runs.Where(run => run >= Stuck * (1 + usual)).Sum();
     }
 
@@ -151,7 +151,7 @@ public sealed class Calibrator
     {
         const int reach = 4;
         int[] spikes = [.. Enumerable.Range(0, y.Length).Where(
-            t => Math.Abs(y[t] - Course.Median(y[Math.Max(0, t - reach)..Math.Min(y.Length, t + reach + 1)])) > limit)];
+            t => Math.Abs(y[t] - Medians.Of(y[Math.Max(0, t - reach)..Math.Min(y.Length, t + reach + 1)])) > limit)];
         Array.ForEach(spikes, t => y[t] = double.NaN);
         return spikes.Length;
     }

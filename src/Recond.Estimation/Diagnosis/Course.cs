@@ -1,3 +1,5 @@
+using Recond.Numerics.Location;
+
 namespace Recond.Estimation.Diagnosis;
 
 /// <summary>
@@ -58,20 +60,14 @@ internal sealed class Course
     /// <summary>The same of the best ramp, which may have begun before the history.</summary>
     public (int Length, double Explained) Ramp { get; }
 
-    public static double Median(IEnumerable<double> values)
-    {
-        double[] sorted = [.. values.Where(double.IsFinite).Order()];
-        return sorted.Length == 0 ? double.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
-    }
-
-    public double Median(int from, int to) => Median(_scores[from..to]);
+    public double Median(int from, int to) => Medians.Of(_scores[from..to]);
 
     /// <summary>A series' scatter over its newest cycles, from the differences of those so many apart.</summary>
     public static double Scatter(Func<int, double> series, int cycles, int lag)
     {
         // The median size of the difference of two standard normal numbers.
         const double normal = 0.954;
-        return Median(Enumerable.Range(0, cycles - lag)
+        return Medians.Of(Enumerable.Range(0, cycles - lag)
             .Select(age => Math.Abs(series(age) - series(age + lag)))) / normal;
     }
 

@@ -1,4 +1,5 @@
 using Recond.Estimation.Steadiness;
+using Recond.Numerics.Location;
 
 namespace Recond.Estimation.Diagnosis;
 
@@ -64,5 +65,5 @@ internal sealed class Episode
         (Median(meter, Onset, EarlierRows >= Earlier / 4 ? EarlierRows : 0), Median(meter, 0, Length));
 
     private double Median(int meter, int from, int count) =>
-        Course.Median(Enumerable.Range(from, count).Select(age => (double)_history.Reading(age, meter)));
+        Medians.Of(Enumerable.Range(from, count).Select(age => (double)_history.Reading(age, meter)));
 }

@@ -89,7 +89,7 @@ internal sealed class FrozenWatch(UnitModel model, Faults faults)
     {
         ref readonly Tag tag = ref _tags[j];
         Variable variable = model.Variables[j];
-        double sigma = variable.Noise.At(Math.Max(Math.Abs(tag.Last), Variable.Turndown * variable.UsualLevel));
+        double sigma = variable.Noise.At(variable.LevelAt(tag.Last));
         bool wasNoisy = tag.Quantum <= sigma && tag.MeanChange >= Math.Max(3 * tag.Quantum, sigma / 20);
 
         // A stopped flow reads zero or its cut-off, and a valve or a tank at its limit reads that limit.

@@ -1,4 +1,5 @@
 using Recond.Models;
+using Recond.Numerics.Location;
 
 namespace Recond.Estimation.Diagnosis;
 
@@ -46,7 +47,7 @@ internal sealed class Witness
             .Select(episode.Readings)
             .Select(meter => meter.Since / meter.Before)
             .Where(double.IsFinite)];
-        double load = ratios.Length >= FewestForLoad ? Course.Median(ratios) : 1;
+        double load = ratios.Length >= FewestForLoad ? Medians.Of(ratios) : 1;
         foreach ((int j, (double before, double since)) in readings)
         {
             double move = since - (flows.Contains(j) ? load * before : before);

@@ -15,6 +15,13 @@ public sealed class Medians(int depth)
     private readonly Vector<double>[] _sorted = new Vector<double>[depth <= DeepestNetwork ? depth : 0];
     private readonly double[] _single = new double[depth <= DeepestNetwork ? 0 : depth];
 
+    /// <summary>The median of the finite values of one series; NaN if there are none.</summary>
+    public static double Of(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Where(double.IsFinite).Order()];
+        return sorted.Length == 0 ? double.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
+    }
+
     /// <summary>Gives each tag's median, NaN where it has no sample, and its number of samples.</summary>
     public void Compute(SampleGrid grid, Span<double> medians, Span<double> counts)
     {

@@ -51,7 +51,7 @@ internal sealed class SimulatedMeter
 
         if (!isFrozen || double.IsNaN(_lastReading))
         {
-            double level = Math.Max(Math.Abs(truth), Variable.Turndown * _variable.UsualLevel);
+            double level = _variable.LevelAt(truth);
             (double sigma, double accuracy) = (_variable.Noise.At(level), _variable.Offset.At(level));
             double noise = _options.Recording?.At(_variable.Name, cycle) ?? (sigma * _noise);
 

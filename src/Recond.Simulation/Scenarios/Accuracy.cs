@@ -41,7 +41,7 @@ public sealed class Accuracy
     /// <summary>Counts one value, and returns its error; NaN if it has none, or no meter.</summary>
     internal double Add(Variable variable, double truth, double value)
     {
-        double level = Math.Max(Math.Abs(truth), Variable.Turndown * variable.UsualLevel);
+        double level = variable.LevelAt(truth);
         double error = (value - truth) / double.Hypot(variable.Noise.At(level), variable.Offset.At(level));
         if (!double.IsFinite(error))
         {

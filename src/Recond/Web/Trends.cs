@@ -1,6 +1,7 @@
 using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;
+using Recond.Numerics.Location;
 using Recond.Simulation.Dynamic;
 
 namespace Recond.Web;
@@ -80,12 +81,11 @@ internal sealed class Trends(JournalReader journal)
             return (double.NaN, double.NaN);
         }
 
-        float[] readings = [.. Of(unit, j, at - span, at, Thinning.LeastPoints + (2 * model.Horizon))
-            .Select(point => point.Reading).Where(float.IsFinite).Order()];
-        int n = readings.Length;
-        double median = n == 0 ? double.NaN : (readings[(n - 1) / 2] + (double)readings[n / 2]) / 2;
-        double level = Math.Max(Math.Abs(median), Variable.Turndown * meter.UsualLevel);
+        double[] readings = [.. Of(unit, j, at - span, at, Thinning.LeastPoints + (2 * model.Horizon))
+            .Select(point => (double)point.Reading).Where(double.IsFinite)];
+        double median = Medians.Of(readings);
+        double level = meter.LevelAt(median);
         (double noise, double offset) = (meter.Noise.At(level), meter.Offset.At(level));
-        return (median, (Math.Min(1, MedianVariance / n) * noise * noise) + (offset * offset));
+        return (median, (Math.Min(1, MedianVariance / readings.Length) * noise * noise) + (offset * offset));
     }
 }
