@@ -6,7 +6,7 @@ WORKDIR /source
 COPY .editorconfig global.json Directory.Build.props Directory.Packages.props ./
 COPY config/ config/
 COPY src/ src/
-RUN dotnet publish src/Recond --configuration Release --output out --disable-build-servers -p:RunAnalyzers=false
+RUN dotnet publish src/Recond --configuration Release --output out -maxCpuCount:1 -p:RunAnalyzers=false
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 COPY --from=build /source/out /opt/recond

@@ -17,7 +17,7 @@ public sealed class PackageTests : IDisposable
     {
         string configuration = GetType().Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
         await DotnetAsync(
-            "pack", Repository.PathTo("src", "Recond"), "--no-build", "--disable-build-servers",
+            "pack", Repository.PathTo("src", "Recond"), "--no-build", "-maxCpuCount:1",
             "--configuration", configuration, "--output", "packages");
         _folder.Write("nuget.config", """
             <configuration><packageSources><clear /><add key="here" value="packages" /></packageSources></configuration>
