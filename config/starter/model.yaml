@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=model.schema.json
 # One unit: its meters, and the balances that they must obey. A running daemon takes up edits by itself.
 # `recond check model.yaml` says what the meters can tell, and `recond calibrate` finds each sigma from history.
 name: boiler

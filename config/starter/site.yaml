@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=site.schema.json
 # Where readings come from and where results go. This one runs as it is, in two terminals:
 #
 #   recond run site.yaml

@@ -17,6 +17,7 @@ internal static class CommandLine
         var root = new RootCommand("On-line data reconciliation: plant readings in, balanced values and alarms out.");
         root.Subcommands.Add(DemoCommand.Create(terminal));
         root.Subcommands.Add(InitCommand.Create(terminal));
+        root.Subcommands.Add(SchemaCommand.Create(terminal));
         root.Subcommands.Add(RunCommand.Create());
         root.Subcommands.Add(CheckCommand.Create(terminal));
         root.Subcommands.Add(AlarmsCommand.Create(terminal));

@@ -3,10 +3,10 @@ using Recond.Models.Files;
 
 namespace Recond.Commands;
 
-/// <summary><c>recond init [FOLDER]</c>: a site and a model to start from.</summary>
+/// <summary><c>recond init [FOLDER]</c>: a site and a model to start from, with their schemas.</summary>
 internal static class InitCommand
 {
-    private static readonly string[] Files = ["site.yaml", "model.yaml"];
+    private static readonly string[] Files = ["site.yaml", "model.yaml", "site.schema.json", "model.schema.json"];
 
     public static Command Create(Terminal terminal)
     {
@@ -26,14 +26,19 @@ internal static class InitCommand
             Directory.CreateDirectory(target);
             foreach ((string name, string path) in Files.Zip(paths))
             {
-                using Stream starter = typeof(InitCommand).Assembly.GetManifestResourceStream($"starter/{name}")!;
+                using Stream starter = OpenStarter(name);
                 using FileStream file = File.Open(path, FileMode.CreateNew);
                 starter.CopyTo(file);
             }
 
-            terminal.Out.WriteLine($"Wrote {paths[0]} and {paths[1]}. The first lines of each say what to do next.");
+            terminal.Out.WriteLine(
+                $"Wrote {paths[0]}, {paths[1]} and their schemas. The first lines of each say what to do next.");
             return ExitCode.Done;
         });
         return command;
     }
+
+    /// <summary>A file of config/starter.</summary>
+    public static Stream OpenStarter(string name) =>
+        typeof(InitCommand).Assembly.GetManifestResourceStream($"starter/{name}")!;
 }
