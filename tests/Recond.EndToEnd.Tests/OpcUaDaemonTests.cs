@@ -76,6 +76,26 @@ public sealed class OpcUaDaemonTests : IDisposable
         Assert.DoesNotContain("Bad reading", daemon.Error);
     }
 
+    [Fact]
+    public async Task A_meter_that_a_reload_adds_is_watched_in_the_same_session()
+    {
+        using var broker = new Mosquitto(_peer.Folder);
+        await Task.WhenAll(broker.StartAsync(), _peer.StartAsync());
+        using Probe probe = await Probe.ConnectAsync(broker.OpenPort);
+        string site = Example(broker);
+        string whole = File.ReadAllText(_peer.Folder.PathTo("model.yaml"));
+        _peer.Folder.Write("model.yaml", Regex.Replace(whole, "purge: {.*}", "purge: { unit: t/h }"));
+        using var daemon = Child.Recond(["run", site], _peer.Folder.Root, ("DCS_PASSWORD", Peer.Password));
+        await probe.NextAsync(Result, first => IsUsable(first) && first["variables.purge.class"] == "observable");
+        int sessions = _peer.Count("session opened");
+
+        _peer.Folder.Write("model.yaml", whole);
+
+        Message result = await probe.NextAsync(Result, r => IsSound(r) && r["variables.purge.class"] == "redundant");
+        Assert.Equal(2, result.Number("variables.purge.measured"), 0.3);
+        Assert.Equal(sessions, _peer.Count("session opened"));
+    }
+
     private static bool IsUsable(Message result) => result["usable"] == "true";
 
     private static bool IsSound(Message result) => IsUsable(result) && result["status"] == "ok";

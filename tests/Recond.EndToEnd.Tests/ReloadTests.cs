@@ -78,4 +78,22 @@ public sealed class ReloadTests : IAsyncDisposable
         Message result = await _bench.Probe.NextAsync(Bench.Result, r => r["variables.share.value"] is not null);
         Assert.Equal(0.6, result.Number("variables.share.value"), 2);
     }
+
+    [Fact]
+    public async Task A_model_that_the_site_names_anew_is_watched_while_it_is_missing_or_broken()
+    {
+        await _bench.StartBrokerAsync();
+        Child daemon = _bench.Run();
+        await _bench.HealthyAsync();
+
+        string site = Assert.Single(Directory.GetFiles(_bench.Folder.Root, "site-*.yaml"));
+        File.WriteAllText(site, File.ReadAllText(site).Replace("split.yaml", "next.yaml"));
+        await daemon.WritesAsync("there is no file");
+        _bench.Folder.Write("next.yaml", _model.Replace("[top, bottom]", "[top, botom]"));
+        await daemon.WritesAsync("did you mean 'bottom'?");
+        _bench.Folder.Write("next.yaml", _model + "\nkpis: { share: top / feed }");
+
+        await _bench.Probe.NextAsync(Bench.Result, result => result["variables.share.value"] is not null);
+        Assert.Single(daemon.Error.Split('\n'), line => line.Contains("there is no file"));
+    }
 }

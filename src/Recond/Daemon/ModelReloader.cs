@@ -20,8 +20,7 @@ internal sealed partial class ModelReloader(Site site, TimeProvider time, ILogge
     private readonly TaskCompletionSource<Wiring> _wiring = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Dictionary<string, SiteUnit> _running = site.Units.ToDictionary(unit => unit.Model.Name);
     private FileVersion? _siteFile = site.Source;
-
-    private FileVersion[] Loaded => [.. _running.Values.Select(unit => unit.Source!).Prepend(_siteFile!).Distinct()];
+    private SourceFiles _files = site.Files;
 
     public void Watch(Wiring wiring) => _wiring.SetResult(wiring);
 
@@ -34,14 +33,25 @@ internal sealed partial class ModelReloader(Site site, TimeProvider time, ILogge
 
         Wiring wiring = await _wiring.Task.WaitAsync(stoppingToken);
         using var timer = new PeriodicTimer(Interval, time);
-        (FileVersion[] tried, FileVersion[] seen) = (Loaded, Loaded);
+        FileVersion[] tried = [.. _files.Versions];
+        FileVersion[] seen = tried;
         while (await timer.WaitForNextTickAsync(stoppingToken))
         {
             // Half of a file that is still being written may be a model too, so an edit must stand for an interval.
             (FileVersion[] before, seen) = (seen, [.. seen.Select(file => FileVersion.Of(file.Path))]);
             if (seen.SequenceEqual(before) && !seen.SequenceEqual(tried))
             {
-                tried = seen = Reload(wiring, seen) ? Loaded : seen;
+                _files = _files.Again();
+                Action conclude = Read(wiring);
+
+                // A file that is named for the first time, or was written again meanwhile, must stand as long.
+                seen = [.. _files.Versions];
+                bool hasStood = !seen.Except(before).Any();
+                tried = hasStood ? seen : [];
+                if (hasStood)
+                {
+                    conclude();
+                }
             }
         }
     }
@@ -62,28 +72,35 @@ internal sealed partial class ModelReloader(Site site, TimeProvider time, ILogge
             is { } input ? $"it reads from the new connection '{input.Connection}'"
         : null;
 
-    /// <summary>Takes all edits or none.</summary>
-    private bool Reload(Wiring wiring, FileVersion[] settled)
+    /// <summary>Reads the site again, and returns what is to be done about it.</summary>
+    private Action Read(Wiring wiring)
     {
-        if (Load() is not { } next)
+        try
         {
-            return false;
+            Site next = SiteFile.Load(_siteFile!.Path, files: _files);
+            return () => Reload(wiring, next);
         }
+        catch (BadInputException e)
+        {
+            return () => e.Problems.Take(MostProblems).ToList().ForEach(LogRefused);
+        }
+        catch (Exception bug)
+        {
+            // No edit may end a daemon that is running well.
+            return () => LogBug(bug);
+        }
+    }
 
+    /// <summary>Takes all edits or none.</summary>
+    private void Reload(Wiring wiring, Site next)
+    {
         Dictionary<string, SiteUnit> edits = next.Units.ToDictionary(unit => unit.Model.Name);
-        if (edits.Values.Select(unit => unit.Source!).Append(next.Source!)
-            .Any(read => Array.Exists(settled, file => file.Path == read.Path && file != read)))
-        {
-            // Written again meanwhile; the next looks will find that.
-            return false;
-        }
-
         foreach (SiteUnit started in site.Units)
         {
             if (Objection(started, edits.GetValueOrDefault(started.Model.Name), next) is { } objection)
             {
                 LogTakesRestart(started.Model.Name, objection);
-                return false;
+                return;
             }
         }
 
@@ -102,30 +119,6 @@ internal sealed partial class ModelReloader(Site site, TimeProvider time, ILogge
                 LogReloaded(unit.Model.Name, edited.Source!.Path);
             }
         }
-
-        return true;
-    }
-
-    private Site? Load()
-    {
-        try
-        {
-            return SiteFile.Load(_siteFile!.Path);
-        }
-        catch (BadInputException e)
-        {
-            foreach (Problem problem in e.Problems.Take(MostProblems))
-            {
-                LogRefused(problem);
-            }
-        }
-        catch (Exception bug)
-        {
-            // No edit may end a daemon that is running well.
-            LogBug(bug);
-        }
-
-        return null;
     }
 
     [LoggerMessage(100, LogLevel.Information, "Reloaded {Unit} from {File}.")]

@@ -20,6 +20,9 @@ internal sealed record Site(
     /// <summary>Null for a site that is not from a file.</summary>
     public FileVersion? Source { get; init; }
 
+    /// <summary>The site file and its models, as they were read.</summary>
+    public SourceFiles Files { get; init; } = new();
+
     public JournalSettings Journal { get; init; } = JournalSettings.Default;
 
     /// <summary>Null if no HTTP port is to be opened.</summary>

@@ -7,17 +7,18 @@ namespace Recond.Sites;
 /// <summary>Reads a site file and the models that it names, and finds all their mistakes in one go.</summary>
 internal static class SiteFile
 {
+    /// <param name="environment">The process's own by default.</param>
+    /// <param name="files">Learns which files were looked at, even if they are wrong.</param>
     /// <exception cref="BadInputException">The site file or one of its models is wrong.</exception>
-    public static Site Load(string path) => Load(path, Environment.GetEnvironmentVariable);
-
-    /// <inheritdoc cref="Load(string)"/>
-    public static Site Load(string path, Func<string, string?> environment)
+    public static Site Load(string path, Func<string, string?>? environment = null, SourceFiles? files = null)
     {
         var problems = new Problems();
-        var source = FileVersion.Of(path);
-        Site? site = YamlFile.Load(path, problems) is { } root ? Read(root, path, environment, problems) : null;
+        var text = new SiteText(FolderOf(path), environment ?? Environment.GetEnvironmentVariable);
+        files ??= new SourceFiles();
+        FileVersion source = files.Note(path);
+        Site? site = YamlFile.Load(path, problems) is { } root ? Read(root, path, text, files, problems) : null;
         problems.ThrowIfAny();
-        return site! with { Source = source };
+        return site! with { Source = source, Files = files };
     }
 
     /// <summary>Reads only where a site keeps its state, which takes neither its models nor its passwords.</summary>
@@ -32,9 +33,8 @@ internal static class SiteFile
         }
 
         problems.ThrowIfAny();
-        string folder = Path.GetDirectoryName(path) ?? "";
-        var text = new SiteText(folder, Environment.GetEnvironmentVariable);
-        string state = ReadState(root!.Entries().FirstOrDefault(entry => entry.Key == "state"), text, folder);
+        var text = new SiteText(FolderOf(path), Environment.GetEnvironmentVariable);
+        string state = ReadState(root!.Entries().FirstOrDefault(entry => entry.Key == "state"), text, path);
         problems.ThrowIfAny();
         return state;
     }
@@ -44,7 +44,7 @@ internal static class SiteFile
         && !IsModel(root)
         && root.Entries().Any(entry => entry.Key is "connections" or "units" or "publish");
 
-    private static Site? Read(Setting root, string path, Func<string, string?> environment, Problems problems)
+    private static Site? Read(Setting root, string path, SiteText text, SourceFiles files, Problems problems)
     {
         if (IsModel(root))
         {
@@ -52,8 +52,6 @@ internal static class SiteFile
             return null;
         }
 
-        string folder = Path.GetDirectoryName(path) ?? "";
-        var text = new SiteText(folder, environment);
         Section site = root.Section("connections", "units", "publish", "state", "journal", "console");
 
         IReadOnlyList<Setting> entries =
@@ -61,11 +59,11 @@ internal static class SiteFile
         Dictionary<string, Protocol> protocols = entries.ToDictionary(
             entry => entry.Key,
             entry => entry.Entries().Any(key => key.Key == ServerReader.Key) ? Protocol.OpcUa : Protocol.Mqtt);
-        var reader = new UnitsReader(text, protocols, problems);
+        var reader = new UnitsReader(text, protocols, files, problems);
         List<SiteUnit> units = reader.Read(site.Require("units", "[{ model: boiler.yaml }]"));
         Publication? publish = ReadPublication(
             reader.HasWrites ? site["publish"] : site.Require("publish", "{ to: broker }"), text, protocols);
-        string state = ReadState(site["state"], text, folder);
+        string state = ReadState(site["state"], text, path);
 
         // Two daemons get the same id only if they run the same units from the same file, which is a mistake anyway.
         string[] traits = [Path.GetFullPath(path), publish?.Prefix ?? "", .. units.Select(unit => unit.Model.Name)];
@@ -93,8 +91,10 @@ internal static class SiteFile
         };
     }
 
-    private static string ReadState(Setting? setting, SiteText text, string folder) =>
-        Path.GetFullPath(text.ReadPath(setting) ?? Path.Combine(folder, "state"));
+    private static string FolderOf(string path) => Path.GetDirectoryName(path) ?? "";
+
+    private static string ReadState(Setting? setting, SiteText text, string path) =>
+        Path.GetFullPath(text.ReadPath(setting) ?? Path.Combine(FolderOf(path), "state"));
 
     private static bool IsModel(Setting root) => root.IsMapping
         && root.Entries().Select(entry => entry.Key).ToHashSet() is var keys

@@ -1,13 +1,12 @@
-using Recond.Estimation;
 using Recond.Models;
 using Recond.Models.Files;
 
 namespace Recond.Sites;
 
 /// <summary>Reads a site's <c>units</c>.</summary>
-internal sealed class UnitsReader(SiteText text, IReadOnlyDictionary<string, Protocol> connections, Problems problems)
+internal sealed class UnitsReader(
+    SiteText text, IReadOnlyDictionary<string, Protocol> connections, SourceFiles files, Problems problems)
 {
-    private readonly Dictionary<string, (FileVersion? Source, UnitModel? Model)> _models = [];
     private readonly Dictionary<string, long> _lineOfName = [];
     private readonly OutputReader _outputs = new(text, connections);
 
@@ -58,18 +57,14 @@ internal sealed class UnitsReader(SiteText text, IReadOnlyDictionary<string, Pro
             return default;
         }
 
+        FileVersion source = files.Note(path);
         if (!File.Exists(path))
         {
             setting!.Reject($"there is no file '{path}'; give a path relative to the site file");
             return default;
         }
 
-        if (!_models.TryGetValue(path, out (FileVersion? Source, UnitModel? Model) read))
-        {
-            _models[path] = read = (FileVersion.Of(path), ModelLoader.Load(path, problems));
-        }
-
-        return read;
+        return (source, files.ReadModel(source, problems));
     }
 
     private string? ReadName(Setting? setting)

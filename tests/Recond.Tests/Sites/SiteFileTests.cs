@@ -154,6 +154,20 @@ public sealed class SiteFileTests : IDisposable
     }
 
     [Fact]
+    public void Reading_a_site_again_parses_only_the_edited_model()
+    {
+        _folder.Write("other.yaml", Tee.Yaml);
+        Site first = Load(Good.Replace(
+            "publish", "  - { model: other.yaml, name: other, inputs: [{ from: broker, topic: all }] }\npublish"));
+        _folder.Write("tee.yaml", Tee.Yaml + "\nkpis: { one: 1 }");
+
+        Site second = SiteFile.Load(first.Source!.Path, files: first.Files.Again());
+
+        Assert.Equal("one", second.Units[0].Model.Variables[^1].Name);
+        Assert.Same(first.Units[1].Model.Equations, second.Units[1].Model.Equations);
+    }
+
+    [Fact]
     public void A_model_is_not_mistaken_for_a_site() =>
         Assert.Contains("this is a model file", Assert.Single(ProblemsOf(Tee.Yaml)).Message);
 
