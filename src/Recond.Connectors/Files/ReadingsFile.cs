@@ -34,7 +34,7 @@ public sealed class ReadingsFile : IDisposable
         string path, UnitModel model, ReadingsOptions options, Action<Problem> warn, Action<double>? progress = null)
     {
         (_model, _options, _remarks, _progress) = (model, options, new Remarks(path, warn), progress ?? (_ => { }));
-        (_path, _copy) = (path, CopyIfPipe(path));
+        (_path, _copy) = (path, Scratch.CopyIfPipe(path));
         try
         {
             var tags = new TagIndex(model);
@@ -109,19 +109,6 @@ public sealed class ReadingsFile : IDisposable
     {
         _remarks.Finish();
         _copy?.Dispose();
-    }
-
-    private static FileStream? CopyIfPipe(string path)
-    {
-        using Stream source = path == "-" ? Console.OpenStandardInput() : TextFile.OpenBytes(path);
-        FileStream? copy = source.CanSeek ? null : Scratch.Create();
-        if (copy is not null)
-        {
-            source.CopyTo(copy);
-            copy.Flush();
-        }
-
-        return copy;
     }
 
     private Grid NewGrid(bool keepsRows) => new(_model, _layout, _survey.Pace, _options, keepsRows);

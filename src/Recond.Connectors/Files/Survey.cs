@@ -14,7 +14,7 @@ internal sealed class Survey
     private readonly string _path;
     private readonly Layout _layout;
     private readonly LongTags _tags;
-    private readonly DecimalVote _decimals = new();
+    private readonly DecimalVote _decimals = new("say which with --decimal point or --decimal comma");
     private readonly long[] _counts;
 
     /// <summary>By <see cref="DateOrder"/>. Each has a series for each variable, and a last one for the rows.</summary>

@@ -1,12 +1,11 @@
-using System.Globalization;
-using nietras.SeparatedValues;
+using Recond.Connectors.Files;
 using Recond.Models;
 using Recond.Models.Files;
 using Recond.Simulation.Plants;
 
 namespace Recond.Simulator;
 
-/// <summary>Reads recorded noise from CSV: a header, and one row a cycle.</summary>
+/// <summary>Reads recorded noise: a header, and one row a cycle.</summary>
 internal static class NoiseFile
 {
     private static readonly string[] TimeHeadings = ["", "t", "t_s", "time", "time_s", "timestamp", "datetime", "date"];
@@ -16,30 +15,12 @@ internal static class NoiseFile
     public static NoiseRecording Read(
         string path, UnitModel model, IReadOnlyDictionary<string, int> mapped, Action<Problem> warn)
     {
-        using StreamReader text = TextFile.Open(path);
-        using SepReader reader = Sep
-            .Reader(o => o with { HasHeader = false, DisableColCountCheck = true, Unescape = true, Trim = SepTrim.All })
-            .From(text);
-        string[] header = reader.MoveNext() ? reader.Current[..].ToStringsArray() : [];
-        Dictionary<string, int> columns = Match(header, model, mapped, new Place(path, 1), warn);
-        Dictionary<int, List<double>> samples = columns.Values.ToDictionary(column => column, _ => new List<double>());
-        while (reader.MoveNext())
-        {
-            SepReader.Row row = reader.Current;
-            foreach ((int column, List<double> series) in row.Span.IsWhiteSpace() ? [] : samples)
-            {
-                ReadOnlySpan<char> cell = column < row.ColCount ? row[column].Span : [];
-                bool isNumber =
-                    double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
-                series.Add(isNumber && double.IsFinite(value) ? value : throw new BadInputException(
-                    new Place(path, row.LineNumberFrom, Key: header[column]),
-                    $"'{cell}' is not a number; a recording needs one in every row, with a decimal point"));
-            }
-        }
-
+        var table = new NumberTable(path, heading => VariableOf(heading, model, mapped) >= 0);
+        Dictionary<string, int> columns = Match([.. table.Header], model, mapped, new Place(path, 1), warn);
+        Dictionary<int, double[]> samples = table.Read(columns.Values);
         return samples.Values.First() is []
             ? throw new BadInputException(new Place(path), "there is no row of noise under the header")
-            : new NoiseRecording(columns.ToDictionary(column => column.Key, column => samples[column.Value].ToArray()));
+            : new NoiseRecording(columns.ToDictionary(column => column.Key, column => samples[column.Value]));
     }
 
     /// <summary>The column of each variable that has one.</summary>
@@ -55,8 +36,7 @@ internal static class NoiseFile
         Dictionary<string, int> columns = [];
         foreach ((int column, string heading) in header.Index())
         {
-            int j = mapped.GetValueOrDefault(
-                heading, model.Regime.NoiseColumns.GetValueOrDefault(heading, Named(heading, model)));
+            int j = VariableOf(heading, model, mapped);
             if (j < 0)
             {
                 if (!TimeHeadings.Contains(heading, StringComparer.OrdinalIgnoreCase))
@@ -84,6 +64,9 @@ internal static class NoiseFile
             ? columns
             : throw new BadInputException(place, $"no heading is one of the model's tags; rename one, or {remedy}");
     }
+
+    private static int VariableOf(string heading, UnitModel model, IReadOnlyDictionary<string, int> mapped) =>
+        mapped.GetValueOrDefault(heading, model.Regime.NoiseColumns.GetValueOrDefault(heading, Named(heading, model)));
 
     /// <summary>Letter case counts only where it tells two variables apart.</summary>
     private static int Named(string heading, UnitModel model) => model.Variables.Index()

@@ -45,7 +45,19 @@ public sealed class HeaterCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("", "no heading is one of")]
+    [InlineData("t;level_ma\r\n1;0,25\r\n\r\n")]
+    [InlineData("level_ma\n0,25\n")]
+    [InlineData("\uFEFF\"level_ma\"\tt\n2.5e-1\t1\n")]
+    public async Task A_recording_may_be_written_as_any_export(string text)
+    {
+        Cli run = await Cli.Run("simulate", Heater, "--noise", _folder.Write("noise.csv", text));
+
+        Assert.Equal(12.25, Column(run.Out, "level_ma")[0], 0.005);
+    }
+
+    [Theory]
+    [InlineData("", "the file is empty")]
+    [InlineData("t,spare\n1,0\n", "no heading is one of")]
     [InlineData("level_ma\n", "there is no row")]
     [InlineData("t,level_ma\n1,0\n2\n", "noise.csv:3")]
     [InlineData("t,T\n1,0\n", "'T' is no meter or state")]

@@ -4,7 +4,8 @@ using Recond.Models.Files;
 namespace Recond.Connectors.Files.Cells;
 
 /// <summary>Finds a file's decimal mark from the numbers that can be read with only one of the two.</summary>
-internal sealed class DecimalVote
+/// <param name="remedy">For when they leave it open.</param>
+internal sealed class DecimalVote(string remedy)
 {
     /// <summary>So few in the other style are damaged cells, and will be reported as such.</summary>
     private const int Outvoted = 20;
@@ -47,9 +48,8 @@ internal sealed class DecimalVote
     }
 
     /// <exception cref="BadInputException">The numbers leave it open.</exception>
-    public char Decide(string path, char? separator, Remarks remarks)
+    public char Decide(string path, char? separator, Remarks? remarks)
     {
-        const string remedy = "say which with --decimal point or --decimal comma";
         if (_point.Count + _comma.Count > 0)
         {
             (Votes most, Votes least) = _point.Count >= _comma.Count ? (_point, _comma) : (_comma, _point);
@@ -64,7 +64,7 @@ internal sealed class DecimalVote
         Votes open = _openComma.Count > 0 ? _openComma : separator != ',' && _hasWholeNumbers ? _openPoint : default;
         if (open.Count == 0 && _openPoint.Count > 0 && separator == ';')
         {
-            remarks.Add(
+            remarks?.Add(
                 "",
                 _openPoint.Line,
                 $"the point in '{_openPoint.Example}' is taken as decimal; if it marks thousands, use --decimal comma");
