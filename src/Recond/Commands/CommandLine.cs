@@ -1,6 +1,10 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
+using Recond.Commands.History;
+using Recond.Commands.Running;
+using Recond.Commands.Setup;
+using Recond.Commands.Simulating;
 using Recond.Models.Files;
 
 namespace Recond.Commands;

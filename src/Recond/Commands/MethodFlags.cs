@@ -12,7 +12,7 @@ internal sealed class MethodFlags
     {
         Description = $"In place of the model's: {string.Join(", ", Method.Names.Concat(Dynamics.Methods))}",
     };
-    private readonly OutlierOptions _outliers = new();
+    private readonly OutlierFlags _outliers = new();
 
     public MethodFlags(Command command)
     {

@@ -4,7 +4,7 @@ using Recond.Models.Files;
 using Recond.Simulation.Plants;
 using Recond.Simulator;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 /// <summary>What <c>simulate</c> and a study of filters share: noise, spikes and a plant that is off.</summary>
 internal sealed class DisturbanceFlags(Terminal terminal)

@@ -6,7 +6,7 @@ using Recond.Models.Files;
 namespace Recond.Commands;
 
 /// <summary>The flags that replace a model's outlier rule.</summary>
-internal sealed class OutlierOptions
+internal sealed class OutlierFlags
 {
     private readonly Option<string?> _cutoff = new("--cutoff")
     {

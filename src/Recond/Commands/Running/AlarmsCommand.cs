@@ -6,7 +6,7 @@ using Recond.Models.Files;
 using Recond.Reports;
 using Recond.Sites;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Running;
 
 /// <summary><c>recond alarms SITE</c>: the history in the journal, whether or not the daemon runs.</summary>
 internal sealed class AlarmsCommand(Terminal terminal)

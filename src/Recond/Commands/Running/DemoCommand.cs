@@ -2,7 +2,7 @@ using System.CommandLine;
 using Recond.Demo;
 using Recond.Models.Files;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Running;
 
 /// <summary><c>recond demo</c>: the whole product, with nothing to set up.</summary>
 internal static class DemoCommand

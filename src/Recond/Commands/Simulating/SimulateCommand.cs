@@ -10,7 +10,7 @@ using Recond.Models.Files;
 using Recond.Simulation.Plants;
 using Recond.Simulator;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 /// <summary><c>recond simulate MODEL</c>: readings with faults and their truth, as CSV or to a broker.</summary>
 internal sealed class SimulateCommand(Terminal terminal)

@@ -7,7 +7,7 @@ using Recond.Probing;
 using Recond.Reports;
 using Recond.Sites;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Setup;
 
 internal static class CheckCommand
 {

@@ -2,7 +2,7 @@ using System.CommandLine;
 using Recond.Connectors.Files;
 using Recond.Models.Files;
 
-namespace Recond.Commands;
+namespace Recond.Commands.History;
 
 /// <summary>The flags that settle what a file of readings leaves open. An ordinary file needs none.</summary>
 internal sealed class FileFlags

@@ -7,7 +7,7 @@ using Recond.Models.Files;
 using Recond.Replay;
 using Recond.Reports;
 
-namespace Recond.Commands;
+namespace Recond.Commands.History;
 
 internal static class ReplayCommand
 {

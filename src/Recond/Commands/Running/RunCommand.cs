@@ -3,7 +3,7 @@ using Microsoft.Extensions.Hosting;
 using Recond.Daemon;
 using Recond.Sites;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Running;
 
 /// <summary><c>recond run SITE</c>: the daemon.</summary>
 internal static class RunCommand

@@ -5,7 +5,7 @@ using Recond.Reports;
 using Recond.Simulation.Dynamic;
 using Recond.Simulation.Plants;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 /// <summary><c>recond study</c> on a dynamic model: its filters beside its simulated plant.</summary>
 internal sealed class FilterStudyCommand(Terminal terminal, StudyFlags flags)

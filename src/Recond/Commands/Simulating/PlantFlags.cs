@@ -3,7 +3,7 @@ using Recond.Models;
 using Recond.Models.Files;
 using Recond.Simulation.Plants;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 /// <summary>The options that say how a simulated plant moves and leaks, and how its meters err and fail.</summary>
 internal sealed class PlantFlags(DisturbanceFlags disturbances)

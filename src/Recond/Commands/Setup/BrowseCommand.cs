@@ -5,7 +5,7 @@ using Recond.Connectors.OpcUa;
 using Recond.Models.Files;
 using Recond.Reports;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Setup;
 
 /// <summary><c>recond browse URL</c>: an OPC UA server's endpoints, then its nodes with their ids and values.</summary>
 internal sealed class BrowseCommand(Terminal terminal)

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Recond.Models.Files;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Setup;
 
 /// <summary><c>recond init [FOLDER]</c>: a site and a model to start from, with their schemas.</summary>
 internal static class InitCommand

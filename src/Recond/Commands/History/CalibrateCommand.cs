@@ -4,7 +4,7 @@ using Recond.Estimation.Cycles;
 using Recond.Models;
 using Recond.Reports;
 
-namespace Recond.Commands;
+namespace Recond.Commands.History;
 
 internal static class CalibrateCommand
 {

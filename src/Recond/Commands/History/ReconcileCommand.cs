@@ -6,7 +6,7 @@ using Recond.Models;
 using Recond.Models.Files;
 using Recond.Reports;
 
-namespace Recond.Commands;
+namespace Recond.Commands.History;
 
 internal static class ReconcileCommand
 {

@@ -3,7 +3,7 @@ using Recond.Connectors.Files;
 using Recond.Estimation;
 using Recond.Models;
 
-namespace Recond.Commands;
+namespace Recond.Commands.History;
 
 /// <summary>The arguments that the commands which run a model on a file of readings have in common.</summary>
 internal sealed class ReadingsArguments

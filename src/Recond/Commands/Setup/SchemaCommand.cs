@@ -1,6 +1,6 @@
 using System.CommandLine;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Setup;
 
 /// <summary><c>recond schema model|site</c>: a JSON Schema, with which an editor completes and checks a file.</summary>
 internal static class SchemaCommand

@@ -1,6 +1,6 @@
 using Recond.Models.Files;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 /// <summary>Creates a file that the user has named, or says why it cannot be.</summary>
 internal static class OutputFile

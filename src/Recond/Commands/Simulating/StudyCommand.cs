@@ -5,7 +5,7 @@ using Recond.Models.Files;
 using Recond.Reports;
 using Recond.Simulation.Studies;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 internal static class StudyCommand
 {

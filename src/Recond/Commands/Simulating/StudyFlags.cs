@@ -6,7 +6,7 @@ using Recond.Models.Files;
 using Recond.Models.Reading;
 using Recond.Simulation.Studies;
 
-namespace Recond.Commands;
+namespace Recond.Commands.Simulating;
 
 /// <summary>The arguments that say which trials a study runs, and by which methods.</summary>
 internal sealed class StudyFlags
@@ -17,7 +17,7 @@ internal sealed class StudyFlags
 
     private readonly Argument<string> _model =
         new("MODEL") { Description = "The model file; its nominals are the truth" };
-    private readonly OutlierOptions _outliers = new();
+    private readonly OutlierFlags _outliers = new();
 
     private readonly Option<string[]> _methods = new("--method")
     {
