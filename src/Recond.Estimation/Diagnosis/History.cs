@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using Recond.Estimation.Horizons;
 
 namespace Recond.Estimation.Diagnosis;
@@ -29,7 +30,9 @@ internal sealed class History
     private readonly float[] _residuals;
     private readonly float[] _raw;
     private readonly float[] _limits;
+    private readonly float[] _sums;
     private readonly DateTimeOffset[] _times = new DateTimeOffset[Depth];
+    private (long Pushed, int From, int To) _summed;
     private long _pushed;
     private long _start;
 
@@ -39,7 +42,7 @@ internal sealed class History
         (_horizon, Baseline) = (horizon, new double[unknowns]);
         _width = (unknowns + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
         (_readings, _residuals) = (new float[Depth * _width], new float[Depth * _width]);
-        (_raw, _limits) = (new float[Window * _width], new float[_width]);
+        (_raw, _limits, _sums) = (new float[Window * _width], new float[_width], new float[_width]);
     }
 
     /// <summary>The number of rows.</summary>
@@ -89,20 +92,27 @@ internal sealed class History
     /// <summary>The mean of the residuals from one age up to another.</summary>
     public void Mean(int from, int to, Span<double> mean)
     {
-        Span<float> sums = stackalloc float[Vector<float>.Count];
-        for (int first = 0; first < _width; first += Vector<float>.Count)
+        // Asked for ever longer windows, it goes on from the last one's sums.
+        if (_summed.Pushed != _pushed || _summed.From != from || _summed.To > to)
         {
-            Vector<float> sum = Vector<float>.Zero;
-            for (int age = from; age < to; age++)
-            {
-                sum += new Vector<float>(_residuals, Start(Depth, age + Delay) + first);
-            }
+            Array.Clear(_sums);
+            _summed = (_pushed, from, from);
+        }
 
-            (sum / Math.Max(1, to - from)).CopyTo(sums);
-            for (int lane = 0; lane < sums.Length && first + lane < mean.Length; lane++)
+        Span<Vector<float>> sums = MemoryMarshal.Cast<float, Vector<float>>(_sums.AsSpan());
+        for (; _summed.To < to; _summed.To++)
+        {
+            ReadOnlySpan<Vector<float>> row = MemoryMarshal.Cast<float, Vector<float>>(Residuals(_summed.To));
+            for (int k = 0; k < sums.Length; k++)
             {
-                mean[first + lane] = sums[lane];
+                sums[k] += row[k];
             }
+        }
+
+        float count = Math.Max(1, to - from);
+        for (int j = 0; j < mean.Length; j++)
+        {
+            mean[j] = _sums[j] / count;
         }
     }
 

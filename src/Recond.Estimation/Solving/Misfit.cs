@@ -55,19 +55,21 @@ internal sealed class Misfit(Linearisation linearisation)
         Weighted.Become(Plain);
         Span<double> variances = Weighted.Variances;
         ReadOnlySpan<double> scales = Evidence.Scales;
-        bool isPlain = true;
-        for (int j = 0; j < Meters.Length; j++)
+        ReadOnlySpan<double> locations = Evidence.Locations;
+        double quadratic = _stage.OverSamples ? double.NegativeInfinity : _stage.Loss.QuadraticUpTo;
+        (bool[] meters, double[] targets, bool isPlain) = (Meters, Targets, true);
+        for (int j = 0; j < meters.Length; j++)
         {
-            if (!Meters[j])
+            targets[j] = meters[j] ? locations[j] - x[j] : 0;
+            if (!meters[j] || Math.Abs(targets[j]) <= quadratic * scales[j])
             {
-                Targets[j] = 0;
                 continue;
             }
 
             (LossValue loss, double pull) = Mean(j, x[j], scales[j]);
             if (loss is { Weight: 1, Curvature: 1 })
             {
-                Targets[j] = pull;
+                targets[j] = pull;
                 continue;
             }
 
@@ -76,7 +78,7 @@ internal sealed class Misfit(Linearisation linearisation)
                 ? loss.Weight
                 : Math.Max(loss.Curvature, caution * loss.Weight);
             curvature = Math.Abs(pull) < LeastWeight * scales[j] ? Math.Max(curvature, LeastWeight) : curvature;
-            (Targets[j], variances[j], isPlain) = (pull / curvature, variances[j] / curvature, false);
+            (targets[j], variances[j], isPlain) = (pull / curvature, variances[j] / curvature, false);
         }
 
         return isPlain;

@@ -5,5 +5,7 @@ public sealed class Huber(double c = 1.345) : ILoss
 {
     public bool IsConvex => true;
 
+    public double QuadraticUpTo => c;
+
     public LossValue At(double r) => r <= c ? new(r * r / 2, 1, 1) : new(c * (r - (c / 2)), c / r, 0);
 }

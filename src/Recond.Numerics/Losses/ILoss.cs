@@ -15,6 +15,9 @@ public interface ILoss
     /// </summary>
     (double First, double Second) CutPoints => (2.131, 3.34);
 
+    /// <summary>Up to this residual the loss is exactly r²/2, so that a solver need not ask.</summary>
+    double QuadraticUpTo => 0;
+
     /// <summary>The loss and its derivatives at a residual that is not negative.</summary>
     LossValue At(double r);
 }

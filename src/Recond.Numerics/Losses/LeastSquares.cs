@@ -5,5 +5,7 @@ public sealed class LeastSquares : ILoss
 {
     public bool IsConvex => true;
 
+    public double QuadraticUpTo => double.PositiveInfinity;
+
     public LossValue At(double r) => new(r * r / 2, 1, 1);
 }

@@ -14,6 +14,10 @@ internal sealed class FactorPattern
     private int[] _parents = [];
     private int[] _work = [];
 
+    /// <summary>L by rows: row k has the columns from <c>_rowStarts[k]</c> up to <c>_rowStarts[k + 1]</c>.</summary>
+    private int[] _rowStarts = [0];
+    private int[] _columns = [];
+
     /// <summary>The size of the matrix.</summary>
     public int Count { get; private set; }
 
@@ -28,12 +32,7 @@ internal sealed class FactorPattern
     /// <summary>The row of each slot, rising within a column.</summary>
     public int[] Rows = [];
 
-    /// <summary>
-    /// Row k of L has the entries from <c>RowStarts[k]</c> up to <c>RowStarts[k + 1]</c> of <see cref="RowEntries"/>.
-    /// </summary>
-    public int[] RowStarts = [0];
-
-    public (int Column, int Slot)[] RowEntries = [];
+    public Supernodes Supernodes { get; } = new();
 
     public int Slots => Starts[Count];
 
@@ -42,9 +41,11 @@ internal sealed class FactorPattern
     /// </summary>
     public int Parent(int k) => _parents[k];
 
+    /// <summary>The rows in which column k has entries below the diagonal.</summary>
+    public ReadOnlySpan<int> Below(int k) => Rows.AsSpan(Starts[k]..Starts[k + 1]);
+
     /// <summary>The slot of an entry below the diagonal that the pattern is known to have.</summary>
-    public int Slot(int row, int column) =>
-        Starts[column] + Rows.AsSpan(Starts[column]..Starts[column + 1]).BinarySearch(row);
+    public int Slot(int row, int column) => Starts[column] + Below(column).IndexOf(row);
 
     /// <param name="symmetric">The matrix's pattern, with both of its triangles.</param>
     public void Analyse(SparseRows symmetric)
@@ -54,9 +55,10 @@ internal sealed class FactorPattern
         Arrays.Grow(ref _parents, Count);
         Arrays.Grow(ref _work, 2 * Count);
         Arrays.Grow(ref Starts, Count + 2);
-        Arrays.Grow(ref RowStarts, Count + 1);
+        Arrays.Grow(ref _rowStarts, Count + 1);
         FindRows(symmetric);
         FillColumns();
+        Supernodes.Find(this);
     }
 
     private static int[] MinimumDegreeOrder(SparseRows symmetric)
@@ -89,19 +91,19 @@ internal sealed class FactorPattern
         for (int k = 0; k < Count; k++)
         {
             (_parents[k], visited[k]) = (-1, k);
-            Arrays.Grow(ref RowEntries, entries + k);
+            Arrays.Grow(ref _columns, entries + k);
             foreach (int neighbour in symmetric.Indices(_order[k]))
             {
                 for (int j = position[neighbour]; j < k && visited[j] != k; j = _parents[j])
                 {
                     _parents[j] = _parents[j] < 0 ? k : _parents[j];
                     visited[j] = k;
-                    RowEntries[entries++].Column = j;
+                    _columns[entries++] = j;
                     Starts[j + 2]++;
                 }
             }
 
-            RowStarts[k + 1] = entries;
+            _rowStarts[k + 1] = entries;
         }
     }
 
@@ -112,13 +114,12 @@ internal sealed class FactorPattern
             Starts[k + 2] += Starts[k + 1];
         }
 
-        Arrays.Grow(ref Rows, RowStarts[Count]);
+        Arrays.Grow(ref Rows, _rowStarts[Count]);
         for (int k = 0; k < Count; k++)
         {
-            foreach (ref (int Column, int Slot) entry in RowEntries.AsSpan(RowStarts[k]..RowStarts[k + 1]))
+            foreach (int column in _columns.AsSpan(_rowStarts[k].._rowStarts[k + 1]))
             {
-                entry.Slot = Starts[entry.Column + 1]++;
-                Rows[entry.Slot] = k;
+                Rows[Starts[column + 1]++] = k;
             }
         }
     }

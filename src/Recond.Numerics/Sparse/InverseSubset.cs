@@ -9,49 +9,32 @@ internal sealed class InverseSubset(SparseLdl factor)
     private double[] _lower = [];
     private double[] _diagonal = [];
 
+    /// <summary>Z among the rows of one supernode's first column, as a dense square, and where its rows end.</summary>
+    private double[] _front = [];
+    private int[] _ends = [];
+
     public void Compute()
     {
         FactorPattern pattern = factor.Pattern;
+        Supernodes nodes = pattern.Supernodes;
         Arrays.Grow(ref _lower, pattern.Slots);
         Arrays.Grow(ref _diagonal, pattern.Count);
-        (int[] starts, int[] rows, double[] inverse) = (pattern.Starts, pattern.Rows, _lower);
-        for (int j = pattern.Count - 1; j >= 0; j--)
+        Arrays.Grow(ref _front, nodes.Height * nodes.Height);
+        Arrays.Grow(ref _ends, nodes.Height);
+        for (int node = nodes.Count - 1; node >= 0; node--)
         {
-            Range slots = starts[j]..starts[j + 1];
-            ReadOnlySpan<int> below = rows.AsSpan(slots);
-            ReadOnlySpan<double> l = factor.Lower[slots];
-            Span<double> z = inverse.AsSpan(slots);
-            z.Clear();
-            for (int a = 0; a < below.Length; a++)
+            (int first, int end) = nodes[node];
+            int size = pattern.Below(first).Length + 1;
+            for (int i = 0; i < size; i++)
             {
-                // Column k has every later row of column j, and each such entry serves two sums by symmetry.
-                int k = below[a];
-                int p = starts[k];
-                double sum = _diagonal[k] * l[a];
-                if (starts[k + 1] - p == below.Length - a - 1)
-                {
-                    ReadOnlySpan<double> column = inverse.AsSpan(p..starts[k + 1]);
-                    sum += Dense.Dot(column, l[(a + 1)..]);
-                    Dense.Subtract(z[(a + 1)..], l[a], column);
-                }
-                else
-                {
-                    for (int b = a + 1; b < below.Length; b++, p++)
-                    {
-                        while (rows[p] != below[b])
-                        {
-                            p++;
-                        }
-
-                        sum += inverse[p] * l[b];
-                        z[b] -= inverse[p] * l[a];
-                    }
-                }
-
-                z[a] -= sum;
+                _ends[i] = (i + 1) * size;
             }
 
-            _diagonal[j] = (1 / factor.Pivots[j]) - Dense.Dot(z, l);
+            Gather(node, size);
+            for (int j = end - 1; j >= first; j--)
+            {
+                FindColumn(j, j - first, size);
+            }
         }
     }
 
@@ -71,5 +54,41 @@ internal sealed class InverseSubset(SparseLdl factor)
         }
 
         return form;
+    }
+
+    /// <summary>Fills the corner of the front that belongs to the rows below a supernode, which are done.</summary>
+    private void Gather(int node, int size)
+    {
+        FactorPattern pattern = factor.Pattern;
+        ReadOnlySpan<int> below = pattern.Below(pattern.Supernodes[node].End - 1);
+        (double[] front, double[] lower) = (_front, _lower);
+        for (int a = 0; a < below.Length; a++)
+        {
+            int across = (size - below.Length + a) * (size + 1);
+            (int down, int columnEnd) = (across, pattern.Starts[below[a] + 1]);
+            front[across] = _diagonal[below[a]];
+            foreach (int place in pattern.Supernodes.Places(node, a))
+            {
+                front[++across] = front[down += size] = lower[columnEnd - place];
+            }
+        }
+    }
+
+    /// <summary>Finds column j of Z, which is the i-th of the front, from the part of the front beyond it.</summary>
+    private void FindColumn(int j, int i, int size)
+    {
+        Range slots = factor.Pattern.Starts[j]..factor.Pattern.Starts[j + 1];
+        ReadOnlySpan<double> l = factor.Lower[slots];
+        Span<double> z = _lower.AsSpan(slots);
+        double[] front = _front;
+        Dense.Combine(z, l, front, _ends.AsSpan(i + 1, l.Length));
+        (int corner, double diagonal) = (i * (size + 1), 1 / factor.Pivots[j]);
+        for (int b = 0, across = corner, down = corner; b < z.Length; b++)
+        {
+            diagonal += z[b] * l[b];
+            front[++across] = front[down += size] = z[b] = -z[b];
+        }
+
+        front[corner] = _diagonal[j] = diagonal;
     }
 }

@@ -9,9 +9,14 @@ internal sealed class SparseLdl(FactorPattern pattern)
     /// <summary>A pivot below this share of its diagonal entry is rounding noise.</summary>
     private const double Noise = 1e-15;
 
+    /// <summary>In a solve, a narrower supernode does not repay the dense kernels' set-up.</summary>
+    private const int Wide = 6;
+
     private double[] _lower = [];
     private double[] _pivots = [];
     private double[] _work = [];
+    private double[] _weights = [];
+    private double[] _update = [];
 
     /// <summary>Adds column k of the matrix, from the diagonal down, to a dense vector.</summary>
     public interface IColumns
@@ -31,90 +36,187 @@ internal sealed class SparseLdl(FactorPattern pattern)
     /// <summary>The column with that pivot.</summary>
     public int WeakestColumn { get; private set; }
 
-    /// <summary>
-    /// Left-looking: each column gathers the updates of the earlier columns that have an entry in its row.
-    /// </summary>
+    /// <summary>Right-looking: each supernode is finished, and then taken from the later columns it meets.</summary>
     public void Factor<TColumns>(TColumns matrix)
         where TColumns : IColumns
     {
+        Supernodes nodes = pattern.Supernodes;
         Arrays.Grow(ref _lower, pattern.Slots);
         Arrays.Grow(ref _pivots, pattern.Count);
         Arrays.Grow(ref _work, pattern.Count);
-        (int[] starts, int[] rows, double[] lower, double[] work) = (pattern.Starts, pattern.Rows, _lower, _work);
+        Arrays.Grow(ref _weights, nodes.Height);
+        Arrays.Grow(ref _update, nodes.Height);
+        _lower.AsSpan(0, pattern.Slots).Clear();
+        _pivots.AsSpan(0, pattern.Count).Clear();
         WeakestPivot = 1;
-        for (int k = 0; k < pattern.Count; k++)
+        for (int node = 0; node < nodes.Count; node++)
         {
-            matrix.AddColumn(k, work);
-            double diagonal = work[k];
-            double pivot = diagonal;
-            Span<double> column = lower.AsSpan(starts[k]..starts[k + 1]);
-            column.Clear();
-            foreach ((int j, int slot) in pattern.RowEntries.AsSpan(pattern.RowStarts[k]..pattern.RowStarts[k + 1]))
+            (int first, int end) = nodes[node];
+            for (int k = first; k < end; k++)
             {
-                double factor = lower[slot] * _pivots[j];
-                pivot -= factor * lower[slot];
-
-                // What is left of column j lies within column k, so equal lengths mean equal rows.
-                int end = starts[j + 1];
-                if (end - slot - 1 == column.Length)
-                {
-                    Dense.Subtract(column, factor, lower.AsSpan(slot + 1, column.Length));
-                    continue;
-                }
-
-                for (int p = slot + 1; p < end; p++)
-                {
-                    work[rows[p]] -= factor * lower[p];
-                }
+                matrix.AddColumn(k, _work);
+                Finish(k, first);
             }
 
-            if (!(pivot >= WeakestPivot * diagonal))
-            {
-                (WeakestPivot, WeakestColumn) = (pivot / diagonal, k);
-            }
-
-            (_pivots[k], work[k]) = (pivot > Noise * diagonal ? pivot : Noise * diagonal, 0);
-            double inverse = 1 / _pivots[k];
-            for (int p = starts[k]; p < starts[k + 1]; p++)
-            {
-                (lower[p], work[rows[p]]) = ((lower[p] + work[rows[p]]) * inverse, 0);
-            }
+            UpdateLaterColumns(node);
         }
     }
 
     /// <summary>Overwrites b with M⁻¹ b, and returns b' M⁻¹ b.</summary>
     public double Solve(Span<double> b)
     {
-        (int[] starts, int[] rows, double[] lower) = (pattern.Starts, pattern.Rows, _lower);
-        double form = 0;
-        for (int k = 0; k < pattern.Count; k++)
+        Supernodes nodes = pattern.Supernodes;
+        for (int node = 0; node < nodes.Count; node++)
         {
-            double y = b[k];
-            if (y == 0)
+            (int first, int end) = nodes[node];
+            if (end - first >= Wide)
             {
+                ForwardDense(first, end, b);
                 continue;
             }
 
-            for (int p = starts[k], end = starts[k + 1]; p < end; p++)
+            for (int k = first; k < end; k++)
             {
-                b[rows[p]] -= y * lower[p];
+                ReadOnlySpan<int> below = pattern.Below(k);
+                ReadOnlySpan<double> column = _lower.AsSpan(pattern.Starts[k], below.Length);
+                double y = b[k];
+                for (int p = 0; p < below.Length; p++)
+                {
+                    b[below[p]] -= y * column[p];
+                }
             }
-
-            b[k] = y / _pivots[k];
-            form += y * b[k];
         }
 
-        for (int k = pattern.Count - 1; k >= 0; k--)
+        double form = 0;
+        ReadOnlySpan<double> pivots = _pivots.AsSpan(0, pattern.Count);
+        for (int k = 0; k < pivots.Length; k++)
         {
-            double x = b[k];
-            for (int p = starts[k], end = starts[k + 1]; p < end; p++)
+            double x = b[k] / pivots[k];
+            (form, b[k]) = (form + (x * b[k]), x);
+        }
+
+        for (int node = nodes.Count - 1; node >= 0; node--)
+        {
+            (int first, int end) = nodes[node];
+            if (end - first >= Wide)
             {
-                x -= lower[p] * b[rows[p]];
+                BackwardDense(first, end, b);
+                continue;
             }
 
-            b[k] = x;
+            for (int k = end - 1; k >= first; k--)
+            {
+                ReadOnlySpan<int> below = pattern.Below(k);
+                ReadOnlySpan<double> column = _lower.AsSpan(pattern.Starts[k], below.Length);
+                double x = b[k];
+                for (int p = 0; p < below.Length; p++)
+                {
+                    x -= column[p] * b[below[p]];
+                }
+
+                b[k] = x;
+            }
         }
 
         return form;
+    }
+
+    private void ForwardDense(int first, int end, Span<double> b)
+    {
+        ReadOnlySpan<int> below = pattern.Below(end - 1);
+        for (int k = first; k < end - 1; k++)
+        {
+            Dense.Subtract(b[(k + 1)..end], b[k], _lower.AsSpan(pattern.Starts[k]));
+        }
+
+        Span<double> update = _update.AsSpan(0, below.Length);
+        Dense.Combine(update, b[first..end], _lower, pattern.Starts.AsSpan(first + 1, end - first));
+        for (int p = 0; p < below.Length; p++)
+        {
+            b[below[p]] -= update[p];
+        }
+    }
+
+    private void BackwardDense(int first, int end, Span<double> b)
+    {
+        ReadOnlySpan<int> below = pattern.Below(end - 1);
+        Span<double> x = _update.AsSpan(0, end - first + below.Length);
+        for (int p = 0; p < below.Length; p++)
+        {
+            x[end - first + p] = b[below[p]];
+        }
+
+        for (int k = end - 1; k >= first; k--)
+        {
+            x[k - first] = b[k] -= Dense.Dot(x[(k - first + 1)..], _lower.AsSpan(pattern.Starts[k]));
+        }
+    }
+
+    /// <summary>Adds up column k from the matrix, earlier supernodes and its own, and divides by its pivot.</summary>
+    private void Finish(int k, int first)
+    {
+        ReadOnlySpan<int> below = pattern.Below(k);
+        Span<double> column = _lower.AsSpan(pattern.Starts[k], below.Length);
+        Span<double> work = _work;
+        if (first < k)
+        {
+            ReadOnlySpan<double> update = Update(first, k, below.Length + 1);
+            _pivots[k] -= update[0];
+            Dense.Subtract(column, 1, update[1..]);
+        }
+
+        (double diagonal, double pivot) = (work[k], work[k] + _pivots[k]);
+        if (!(pivot >= WeakestPivot * diagonal))
+        {
+            (WeakestPivot, WeakestColumn) = (pivot / diagonal, k);
+        }
+
+        (_pivots[k], work[k]) = (pivot > Noise * diagonal ? pivot : Noise * diagonal, 0);
+        double inverse = 1 / _pivots[k];
+        for (int p = 0; p < below.Length; p++)
+        {
+            (column[p], work[below[p]]) = ((column[p] + work[below[p]]) * inverse, 0);
+        }
+    }
+
+    private void UpdateLaterColumns(int node)
+    {
+        (int first, int end) = pattern.Supernodes[node];
+        ReadOnlySpan<int> below = pattern.Below(end - 1);
+        Span<double> lower = _lower;
+        for (int a = 0; a < below.Length; a++)
+        {
+            ReadOnlySpan<int> places = pattern.Supernodes.Places(node, a);
+            int columnEnd = pattern.Starts[below[a] + 1];
+
+            // Most supernodes are one column, which is its own update but for a factor.
+            ReadOnlySpan<double> update = end - first == 1
+                ? lower.Slice(pattern.Starts[first] + a, places.Length + 1)
+                : Update(first, end, places.Length + 1);
+            double factor = end - first == 1 ? update[0] * _pivots[first] : 1;
+            _pivots[below[a]] -= factor * update[0];
+            for (int b = 0; b < places.Length; b++)
+            {
+                lower[columnEnd - places[b]] -= factor * update[b + 1];
+            }
+        }
+    }
+
+    /// <summary>
+    /// Σ L[k, j] D[j] L[k.., j] over some columns j of a supernode, where k is the first of their last rows.
+    /// </summary>
+    private Span<double> Update(int first, int end, int lastRows)
+    {
+        ReadOnlySpan<int> ends = pattern.Starts.AsSpan(first + 1, end - first);
+        ReadOnlySpan<double> pivots = _pivots.AsSpan(first, ends.Length);
+        Span<double> weights = _weights.AsSpan(0, ends.Length);
+        for (int j = 0; j < ends.Length; j++)
+        {
+            weights[j] = _lower[ends[j] - lastRows] * pivots[j];
+        }
+
+        Span<double> update = _update.AsSpan(0, lastRows);
+        Dense.Combine(update, weights, _lower, ends);
+        return update;
     }
 }
