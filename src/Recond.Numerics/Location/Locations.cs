@@ -7,8 +7,8 @@ public static class Locations
 {
     private const int MostIterations = 100;
 
-    /// <summary>Of the biweight's width. Newton's last step leaves an error of about its square.</summary>
-    private const double Tolerance = 1e-5;
+    /// <summary>Of the biweight's width. A damped last step leaves an error of about its own size.</summary>
+    private const double Tolerance = 1e-7;
 
     /// <summary>Past this share of the biweight's width, a sample's weight is under a tenth.</summary>
     private const double InlierReach = 0.83;
