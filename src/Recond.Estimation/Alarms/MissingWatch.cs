@@ -17,6 +17,7 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
     private readonly string?[] _alarmOf = new string?[model.Variables.Count];
     private readonly Dictionary<string, List<int>> _groups = [];
     private long _cycles;
+    private int _waited;
 
     public bool IsRaised => _groups.Count > 0;
 
@@ -36,13 +37,13 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
             bool isAwaited = isEarly && (sample.State == SampleState.Silent || horizon.Age == 0);
             bool isExpected = !outOfService[j] && model.Variables[j].IsMeasured;
             _tags[j] = isExpected ? _tags[j] : default;
-            if (isExpected
-                && _tags[j].Observe(!sample.HasValue, board.Now, isAwaited ? int.MaxValue : OnDelay, OffDelay))
+            if (isExpected)
             {
-                anyNew |= _tags[j].IsOn && _alarmOf[j] is null;
+                _tags[j].Observe(!sample.HasValue, board.Now, isAwaited ? int.MaxValue : OnDelay, OffDelay);
+                anyNew |= _tags[j].IsOn && IsUnreported(j, sample);
             }
 
-            if (_alarmOf[j] is { } id && !_tags[j].IsOn && !_tags[j].IsPending)
+            if (_alarmOf[j] is { } id && !_tags[j].IsOn)
             {
                 _alarmOf[j] = null;
                 _groups[id].Remove(j);
@@ -57,10 +58,7 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
             }
         }
 
-        if (anyNew)
-        {
-            Raise(horizon);
-        }
+        _waited = anyNew && !TryRaise(horizon) ? _waited + 1 : 0;
     }
 
     /// <summary>Takes over the alarms from before a restart.</summary>
@@ -82,16 +80,26 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         _ => many ? "their readings are bad" : "its readings are bad",
     };
 
+    private bool IsUnreported(int j, Sample sample) => _alarmOf[j] is null && !sample.HasValue;
+
     /// <summary>
-    /// Tags that are about to be missing join those that are, since one cause reaches them a cycle apart.
+    /// One cause reaches tags a cycle or two apart, so their alarm waits for those that may be about to go too. It
+    /// must not name them unheard: in a large unit some tag is always bad for a moment.
     /// </summary>
-    private void Raise(Horizon horizon)
+    private bool TryRaise(Horizon horizon)
     {
-        List<int> fresh =
-            [.. horizon.Meters.ToArray().Where(j => _alarmOf[j] is null && (_tags[j].IsOn || _tags[j].IsPending))];
-        bool oneCause = fresh.Count >= Together || fresh.All(j => horizon.Latest[j].State == SampleState.Disconnected);
-        IEnumerable<List<int>> singles = fresh.Where(j => _tags[j].IsOn).Select(j => new List<int> { j });
-        foreach (List<int> tags in oneCause ? [fresh] : singles)
+        bool HaveOneCause(List<int> tags) =>
+            tags.Count >= Together || tags.All(j => horizon.Latest[j].State == SampleState.Disconnected);
+
+        List<int> going = [.. horizon.Meters.ToArray()
+            .Where(j => IsUnreported(j, horizon.Latest[j]) && (_tags[j].IsOn || _tags[j].IsPending))];
+        List<int> gone = going.FindAll(j => _tags[j].IsOn);
+        if (going.Count > gone.Count && HaveOneCause(going) && _waited < OnDelay - 1)
+        {
+            return false;
+        }
+
+        foreach (List<int> tags in HaveOneCause(gone) ? [gone] : gone.Select(j => new List<int> { j }))
         {
             string id = tags is [var only] ? $"missing-{model.Variables[only].Name}" : "missing-tags";
             for (int number = 2; _groups.ContainsKey(id); number++)
@@ -102,6 +110,8 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
             tags.ForEach(j => _alarmOf[j] = id);
             Post(id, _groups[id] = tags, horizon);
         }
+
+        return true;
     }
 
     private void Post(string id, List<int> tags, Horizon horizon)

@@ -1,0 +1,51 @@
+using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
+using Recond.Models;
+using Recond.Testing;
+using Recond.Tests.Support;
+
+namespace Recond.Tests.Diagnosis;
+
+public sealed class MissingTests
+{
+    private static readonly UnitModel Network = Plants.Parse(GeneratedPlants.Network(100));
+
+    [Theory]
+    [InlineData(SampleState.Stale)]
+    [InlineData(SampleState.Bad)]
+    [InlineData(SampleState.Disconnected)]
+    public void Tags_that_one_cause_reaches_cycles_apart_share_one_alarm(SampleState state)
+    {
+        AlarmEvent[] events = Run(state, (cycle, j) => j < 6 && cycle >= 20 + (j % 3));
+
+        AlarmEvent raised = Assert.Single(events);
+        Assert.Equal(["F1", "F2", "F3", "F4", "F5", "F6"], raised.Alarm.Suspects);
+    }
+
+    [Theory]
+    [InlineData(SampleState.Stale)]
+    [InlineData(SampleState.Bad)]
+    public void Tags_that_flicker_are_not_named_with_one_that_is_gone(SampleState state)
+    {
+        AlarmEvent[] events = Run(state, (cycle, j) => j == 0 ? cycle >= 20 : (cycle + j) % 20 < 2);
+
+        AlarmEvent raised = Assert.Single(events);
+        Assert.Equal(("missing-F1", AlarmChange.Raised), (raised.Alarm.Id, raised.Change));
+    }
+
+    private static AlarmEvent[] Run(SampleState state, Func<int, int, bool> isOut)
+    {
+        (var unit, var random) = (new Unit(Network), new Random(1));
+        double[] truth = [.. Network.Variables.Select(variable => variable.Nominal!.Value)];
+        return [.. Enumerable.Range(1, 40).SelectMany(cycle =>
+        {
+            Snapshot snapshot = Network.Snapshot(Network.Noisy(truth, random), cycle);
+            foreach (int j in Enumerable.Range(0, truth.Length).Where(j => isOut(cycle, j)))
+            {
+                snapshot.Samples[j] = new Sample(state, double.NaN);
+            }
+
+            return Plants.Step(unit, snapshot).Events;
+        })];
+    }
+}
