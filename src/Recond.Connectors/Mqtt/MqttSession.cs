@@ -16,14 +16,19 @@ internal sealed class MqttSession : IAsyncDisposable
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan PingInterval = TimeSpan.FromSeconds(2);
 
-    private readonly IMqttClient _client = new MqttClientFactory().CreateMqttClient();
+    private readonly MqttClientOptions _options;
+    private readonly GatheringChannel _channel;
+    private readonly IMqttClient _client;
     private readonly TaskCompletionSource _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TimeProvider _time;
     private volatile string? _diagnosis;
 
-    private MqttSession(MqttSettings settings, TimeProvider time)
+    private MqttSession(MqttSettings settings, MqttApplicationMessage? will, TimeProvider time)
     {
         (_time, UsesVersion5) = (time, settings.UsesVersion5);
+        _options = ClientOptions.For(settings, will, objection => _diagnosis = objection);
+        _channel = new GatheringChannel(_options);
+        _client = new MqttClientFactory().CreateMqttClient(_channel);
         _client.DisconnectedAsync += e =>
         {
             _diagnosis ??= e.Reason switch
@@ -46,12 +51,11 @@ internal sealed class MqttSession : IAsyncDisposable
     public static async ValueTask<MqttSession> OpenAsync(
         MqttSettings settings, MqttApplicationMessage? will, TimeProvider time, CancellationToken cancellation)
     {
-        var session = new MqttSession(settings, time);
+        var session = new MqttSession(settings, will, time);
         try
         {
-            MqttClientOptions options = ClientOptions.For(settings, will, objection => session._diagnosis = objection);
             MqttClientConnectResult answer =
-                await session.AskAsync(token => session._client.ConnectAsync(options, token), cancellation);
+                await session.AskAsync(token => session._client.ConnectAsync(session._options, token), cancellation);
             session.Window = Math.Clamp((int?)answer.ReceiveMaximum ?? MostInFlight, 1, MostInFlight);
             return answer.ResultCode == MqttClientConnectResultCode.Success
                 ? session
@@ -113,6 +117,18 @@ internal sealed class MqttSession : IAsyncDisposable
         {
             cancellation.ThrowIfCancellationRequested();
             throw Broken(e);
+        }
+    }
+
+    /// <summary>Sends messages at QoS 0, in as few writes as will hold them. One caller at a time may.</summary>
+    public async Task PublishAllAsync(IEnumerable<MqttApplicationMessage> messages, CancellationToken cancellation)
+    {
+        using IEnumerator<MqttApplicationMessage> next = messages.GetEnumerator();
+        for (bool isMore = next.MoveNext(); isMore;)
+        {
+            MqttApplicationMessage message = next.Current;
+            _channel.IsMoreToCome = isMore = next.MoveNext();
+            await PublishAsync(message, cancellation);
         }
     }
 

@@ -123,13 +123,24 @@ internal sealed partial class ResultPublisher : IPublisher
         _bell.Writer.TryWrite(true);
     }
 
-    // Each unit has one message in flight at most, which keeps its order; several units fill the broker's window.
-    private Task FlushAsync(MqttSession session, CancellationToken abort) => Parallel.ForEachAsync(
-        _byName.Values.Where(unit => unit.Outbox.HasWork),
-        new ParallelOptions { MaxDegreeOfParallelism = session.Window, CancellationToken = abort },
-        (unit, token) => FlushAsync(session, unit, token));
+    private async Task FlushAsync(MqttSession session, CancellationToken abort)
+    {
+        // Each unit has one message in flight at most, which keeps its order; several units fill the broker's window.
+        if (_byName.Values.Where(unit => unit.Outbox.HasNotices).ToArray() is [_, ..] notifying)
+        {
+            await Parallel.ForEachAsync(
+                notifying,
+                new ParallelOptions { MaxDegreeOfParallelism = session.Window, CancellationToken = abort },
+                (unit, token) => SendNoticesAsync(session, unit, token));
+        }
 
-    private async ValueTask FlushAsync(MqttSession session, Sender unit, CancellationToken abort)
+        await session.PublishAllAsync(
+            _byName.Values.SelectMany(unit =>
+                unit.Outbox.TakeResult() is { } result ? unit.Messages.Of(result, session.UsesVersion5) : []),
+            abort);
+    }
+
+    private async ValueTask SendNoticesAsync(MqttSession session, Sender unit, CancellationToken abort)
     {
         (string name, UnitOutbox outbox, UnitMessages messages) = unit;
 
@@ -151,20 +162,6 @@ internal sealed partial class ResultPublisher : IPublisher
         foreach ((string id, byte[] retained) in outbox.TakeLeftovers())
         {
             await SendAsync(session, messages.Withdrawal(id, retained, _time.GetUtcNow()), abort);
-        }
-
-        if (outbox.TakeResult() is { } result)
-        {
-            foreach (MqttApplicationMessage removal in messages.Follow(result.Model))
-            {
-                await session.PublishAsync(removal, abort);
-            }
-
-            await session.PublishAsync(messages.Result(result), abort);
-            for (int variable = 0; variable < result.Variables.Count; variable++)
-            {
-                await session.PublishAsync(messages.Value(result, variable, session.UsesVersion5), abort);
-            }
         }
     }
 

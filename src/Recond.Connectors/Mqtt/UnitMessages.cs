@@ -28,31 +28,21 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
     };
 
-    /// <summary>Turns to a result's model, and gives what removes the retained values that it no longer has.</summary>
-    public IEnumerable<MqttApplicationMessage> Follow(UnitModel model)
+    /// <summary>The document and the values.</summary>
+    /// <param name="canExpire">MQTT 5 lets the broker forget a good value that a killed daemon never withdrew.</param>
+    public IEnumerable<MqttApplicationMessage> Of(CycleResult result, bool canExpire)
     {
-        if (ReferenceEquals(model, _model))
+        foreach (MqttApplicationMessage removal in Follow(result.Model))
         {
-            return [];
+            yield return removal;
         }
 
-        (string[] before, _model, _values) = (_values, model, ValueTopics(prefix, model));
-        return before.Except(_values).Select(topic => new MqttApplicationMessage { Topic = topic, Retain = true });
+        yield return new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) };
+        for (int variable = 0; variable < result.Variables.Count; variable++)
+        {
+            yield return Value(result, variable, canExpire);
+        }
     }
-
-    public MqttApplicationMessage Result(CycleResult result) =>
-        new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) };
-
-    /// <param name="canExpire">MQTT 5 lets the broker forget a good value that a killed daemon never withdrew.</param>
-    public MqttApplicationMessage Value(CycleResult result, int variable, bool canExpire) => new()
-    {
-        Topic = _values[variable],
-        PayloadSegment = Json(json => ResultJson.WriteValue(json, result, variable)),
-        Retain = true,
-        MessageExpiryInterval = canExpire && result.Variables[variable].Quality != Quality.Bad
-            ? (uint)Math.Ceiling(Math.Max(10, 5 * _model.Cycle.TotalSeconds))
-            : 0,
-    };
 
     public MqttApplicationMessage[] Event(AlarmEvent change)
     {
@@ -69,6 +59,28 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
 
     private static string[] ValueTopics(string prefix, UnitModel model) =>
         [.. model.Variables.Select(variable => $"{prefix}/{model.Name}/values/{variable.Name}")];
+
+    /// <summary>Turns to a result's model, and gives what removes the retained values that it no longer has.</summary>
+    private IEnumerable<MqttApplicationMessage> Follow(UnitModel model)
+    {
+        if (ReferenceEquals(model, _model))
+        {
+            return [];
+        }
+
+        (string[] before, _model, _values) = (_values, model, ValueTopics(prefix, model));
+        return before.Except(_values).Select(topic => new MqttApplicationMessage { Topic = topic, Retain = true });
+    }
+
+    private MqttApplicationMessage Value(CycleResult result, int variable, bool canExpire) => new()
+    {
+        Topic = _values[variable],
+        PayloadSegment = Json(json => ResultJson.WriteValue(json, result, variable)),
+        Retain = true,
+        MessageExpiryInterval = canExpire && result.Variables[variable].Quality != Quality.Bad
+            ? (uint)Math.Ceiling(Math.Max(10, 5 * _model.Cycle.TotalSeconds))
+            : 0,
+    };
 
     /// <param name="payload">Empty to remove the retained message.</param>
     private MqttApplicationMessage Alarm(string id, byte[] payload) => new()

@@ -34,14 +34,14 @@ internal sealed class UnitOutbox
         }
     }
 
-    public bool HasWork
+    /// <summary>Whether anything but a result is waiting.</summary>
+    public bool HasNotices
     {
         get
         {
             lock (_gate)
             {
-                return _result is not null
-                    || _events.Count + _reminders.Count + _replies.Count > 0
+                return _events.Count + _reminders.Count + _replies.Count > 0
                     || (_hasSeenEnough && _leftovers.Count > 0);
             }
         }

@@ -19,7 +19,7 @@ public sealed class UnitOutboxTests
 
         Assert.Equal(2, _outbox.TakeResult()!.Cycle);
         Assert.Equal([(Raised, "a"), (Cleared, "a"), (Raised, "b")], SendAll());
-        Assert.False(_outbox.HasWork);
+        Assert.False(_outbox.HasNotices);
     }
 
     [Fact]

@@ -1,0 +1,73 @@
+using System.Buffers;
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using MQTTnet;
+using MQTTnet.Adapter;
+using MQTTnet.Channel;
+using MQTTnet.Diagnostics.Logger;
+using MQTTnet.Formatter;
+using MQTTnet.Implementations;
+
+namespace Recond.Connectors.Mqtt;
+
+/// <summary>
+/// MQTTnet's TCP channel, but able to put many packets into one write. A write for each value would cost more than
+/// all the rest of a cycle. MQTTnet sees to it that one packet is written at a time.
+/// </summary>
+internal sealed class GatheringChannel(MqttClientOptions options) : IMqttChannel, IMqttClientAdapterFactory
+{
+    private const int MostGathered = 32 * 1024;
+
+    private readonly MqttTcpChannel _tcp = new(options);
+    private readonly ArrayBufferWriter<byte> _gathered = new();
+    private volatile bool _isMoreToCome;
+
+    /// <summary>While it is set, packets may wait for those that follow.</summary>
+    public bool IsMoreToCome
+    {
+        get => _isMoreToCome;
+        set => _isMoreToCome = value;
+    }
+
+    public X509Certificate2 ClientCertificate => _tcp.ClientCertificate;
+
+    public EndPoint LocalEndPoint => _tcp.LocalEndPoint;
+
+    public EndPoint RemoteEndPoint => _tcp.RemoteEndPoint;
+
+    public bool IsSecureConnection => _tcp.IsSecureConnection;
+
+    public IMqttChannelAdapter CreateClientAdapter(
+        MqttClientOptions options, MqttPacketInspector packetInspector, IMqttNetLogger logger) =>
+        new MqttChannelAdapter(
+            this,
+            new MqttPacketFormatterAdapter(
+                options.ProtocolVersion, new MqttBufferWriter(options.WriterBufferSize, options.WriterBufferSizeMax)),
+            logger);
+
+    public Task ConnectAsync(CancellationToken cancellationToken) => _tcp.ConnectAsync(cancellationToken);
+
+    public Task DisconnectAsync(CancellationToken cancellationToken) => _tcp.DisconnectAsync(cancellationToken);
+
+    public Task<int> ReadAsync(byte[] buffer, int offset, int count, CancellationToken cancellationToken) =>
+        _tcp.ReadAsync(buffer, offset, count, cancellationToken);
+
+    public Task WriteAsync(ReadOnlySequence<byte> buffer, bool isEndOfPacket, CancellationToken cancellationToken)
+    {
+        foreach (ReadOnlyMemory<byte> part in buffer)
+        {
+            _gathered.Write(part.Span);
+        }
+
+        bool mayWait = (IsMoreToCome || !isEndOfPacket) && _gathered.WrittenCount < MostGathered;
+        return mayWait ? Task.CompletedTask : FlushAsync(cancellationToken);
+    }
+
+    public void Dispose() => _tcp.Dispose();
+
+    private async Task FlushAsync(CancellationToken cancellation)
+    {
+        await _tcp.WriteAsync(new ReadOnlySequence<byte>(_gathered.WrittenMemory), isEndOfPacket: true, cancellation);
+        _gathered.ResetWrittenCount();
+    }
+}
