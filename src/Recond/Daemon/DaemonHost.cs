@@ -19,7 +19,7 @@ internal static class DaemonHost
     {
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(
             new HostApplicationBuilderSettings { ContentRootPath = AppContext.BaseDirectory });
-        builder.Services.AddSingleton(TimeProvider.System);
+        builder.Services.AddSingleton<TimeProvider>(PunctualTime.Instance);
         builder.Logging
             .SetMinimumLevel(leastLogged)
 

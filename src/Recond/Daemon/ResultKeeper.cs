@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
@@ -17,8 +18,8 @@ internal sealed class ResultKeeper
     public const int FailuresBeforeAlarm = 3;
 
     private readonly TimeProvider _time;
-    private readonly AlarmBoard _board;
     private readonly List<AlarmEvent> _events = [];
+    private AlarmBoard _board;
     private IReadOnlyList<Alarm> _alarms;
     private bool _isUnsaved;
     private DateTimeOffset _failingSince;
@@ -28,11 +29,7 @@ internal sealed class ResultKeeper
     public ResultKeeper(UnitModel model, UnitState saved, TimeProvider time)
     {
         (Model, _time) = (model, time);
-        _board = new AlarmBoard(new AlarmPolicy { Priorities = model.Alarms.Priorities });
-        _board.Restore(
-            saved.Alarms.Where(alarm => IsOwn(alarm.Id)), saved.Shelves.Where(s => IsOwn(s.Key)).ToDictionary());
-        _alarms = [.. saved.Alarms.Where(alarm => !IsOwn(alarm.Id))];
-        UnitState = saved with { Alarms = _alarms, Shelves = saved.Shelves.Where(s => !IsOwn(s.Key)).ToDictionary() };
+        Restore(saved);
     }
 
     /// <summary>Every result that is issued carries this very object, so sinks can tell a reload by it.</summary>
@@ -100,6 +97,22 @@ internal sealed class ResultKeeper
         [.. _alarms.Select(alarm => new AlarmEvent(AlarmChange.Cleared, alarm, _time.GetUtcNow()))],
         new UnitState { Shelves = UnitState.Shelves, OutOfService = UnitState.OutOfService });
 
+    /// <summary>The wall clock has been set. Each shelf keeps the time it had left, and tells its new end.</summary>
+    public void MoveClock(TimeSpan jump)
+    {
+        UnitState was = WholeState();
+        Restore(was with
+        {
+            Alarms = [.. was.Alarms.Select(alarm => alarm with { ShelvedUntil = alarm.ShelvedUntil + jump })],
+            Shelves = was.Shelves.ToDictionary(shelf => shelf.Key, shelf => shelf.Value + jump),
+            Filter = was.Filter is { } filter ? filter with { Time = filter.Time + jump } : null,
+        });
+        _events.AddRange(Standing()
+            .Where(alarm => alarm.ShelvedUntil is not null)
+            .Select(alarm => new AlarmEvent(AlarmChange.Shelved, alarm, _time.GetUtcNow())));
+        _isUnsaved |= was.Shelves.Count > 0;
+    }
+
     /// <summary>A result without values, for a cycle that should have had them.</summary>
     public CycleResult Fail(string failure)
     {
@@ -123,15 +136,23 @@ internal sealed class ResultKeeper
         _board.Begin(_time.GetUtcNow());
         _board.Settle(Model.Cycle);
         AlarmEvent[] events = [.. _events, .. _board.TakeEvents()];
-        UnitState? state = events.Length == 0 && !_isUnsaved
-            ? null
-            : UnitState with { Alarms = Standing(), Shelves = UnitState.Shelves.Concat(_board.Shelves).ToDictionary() };
+        UnitState? state = events.Length == 0 && !_isUnsaved ? null : WholeState();
         _events.Clear();
         _isUnsaved = false;
         return (events, state);
     }
 
     private static bool IsOwn(string id) => id is AlarmId or JournalAlarmId;
+
+    [MemberNotNull(nameof(_board), nameof(_alarms), nameof(UnitState))]
+    private void Restore(UnitState saved)
+    {
+        _board = new AlarmBoard(new AlarmPolicy { Priorities = Model.Alarms.Priorities });
+        _board.Restore(
+            saved.Alarms.Where(alarm => IsOwn(alarm.Id)), saved.Shelves.Where(s => IsOwn(s.Key)).ToDictionary());
+        _alarms = [.. saved.Alarms.Where(alarm => !IsOwn(alarm.Id))];
+        UnitState = saved with { Alarms = _alarms, Shelves = saved.Shelves.Where(s => !IsOwn(s.Key)).ToDictionary() };
+    }
 
     private void Keep(IReadOnlyList<Alarm> alarms, IReadOnlyList<AlarmEvent> events, UnitState? state)
     {
@@ -140,6 +161,9 @@ internal sealed class ResultKeeper
     }
 
     private IReadOnlyList<Alarm> Standing() => _board.Standing is [_, ..] own ? [.. _alarms, .. own] : _alarms;
+
+    private UnitState WholeState() =>
+        UnitState with { Alarms = Standing(), Shelves = UnitState.Shelves.Concat(_board.Shelves).ToDictionary() };
 
     private CycleResult Issue(CycleResult result)
     {

@@ -30,6 +30,7 @@ internal sealed partial class SiteService(
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         List<EmbeddedBroker> brokers = [];
+        Task warm = Task.Run(Warmup.Run, CancellationToken.None);
         try
         {
             // This comes first: a second daemon must be refused before it can disturb the first at the broker.
@@ -48,6 +49,7 @@ internal sealed partial class SiteService(
                     new MqttConnection(settings with { Address = address }, time, logs.CreateLogger(name));
             }
 
+            await warm;
             await RunAsync(connections, memories, stoppingToken);
         }
         finally
@@ -110,6 +112,8 @@ internal sealed partial class SiteService(
             var runner = new UnitRunner(model, saved, UnitDriver.Of, sampler, sinks, journal, time, log);
             units.Add(new WiredUnit(model, sampler, runner));
         }
+
+        Parallel.ForEach(units, unit => unit.Runner.Prepare());
 
         // One cause gives one alarm, so the first unit carries the journal's for the whole site.
         units[0].Runner.ReportJournal(journal.Health.Trouble);

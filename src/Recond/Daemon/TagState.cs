@@ -7,6 +7,8 @@ namespace Recond.Daemon;
 /// <summary>What is known of one tag, and how long that stands. One thread at a time may use it.</summary>
 internal sealed class TagState(string tag, Input input, Link link, TimeProvider time)
 {
+    /// <summary>When the sender's clock and the wall clock last agreed.</summary>
+    private ClockMark _agreed = ClockMark.Now(time);
     private Reading? _good;
     private bool _isBad;
     private bool _isNew;
@@ -26,6 +28,7 @@ internal sealed class TagState(string tag, Input input, Link link, TimeProvider 
             return true;
         }
 
+        reading = reading with { Arrival = reading.Arrival with { Time = SendersTime(reading) } };
         if (_good is { } last && IsRepeat(reading, last))
         {
             // It vouches for the value on the present session, but makes it no younger.
@@ -73,6 +76,24 @@ internal sealed class TagState(string tag, Input input, Link link, TimeProvider 
         reading.Date <= reading.Arrival.Time ? reading.Arrival.Time - reading.Date
         : reading.Arrival.IsReplay ? null
         : TimeSpan.Zero;
+
+    /// <summary>
+    /// The time of a reading's arrival, to judge its date by. If the wall clock has been set, the sender's may or may
+    /// not have been set with it. Where its date fits neither, the reading gets the greater age.
+    /// </summary>
+    private DateTimeOffset SendersTime(Reading reading)
+    {
+        var now = new ClockMark(reading.Arrival.Timestamp, reading.Arrival.Time);
+        DateTimeOffset unset = now.Time - now.JumpSince(_agreed, time);
+        DateTimeOffset date = reading.Date ?? now.Time;
+        (TimeSpan offWall, TimeSpan offUnset) = ((now.Time - date).Duration(), (unset - date).Duration());
+        if (offWall <= offUnset && offWall <= Input.StaleAfter)
+        {
+            return (_agreed = now).Time;
+        }
+
+        return offUnset <= Input.StaleAfter || unset > now.Time ? unset : now.Time;
+    }
 
     private bool IsOvertaken(Reading reading, Reading last)
     {

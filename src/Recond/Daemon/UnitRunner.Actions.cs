@@ -63,6 +63,8 @@ internal sealed partial class UnitRunner
 
     private void ReadInbox()
     {
+        FollowClock();
+
         // Only as many as are here now, or a flood of them could keep the next cycle waiting.
         for (int left = _inbox.Reader.Count; left > 0 && _inbox.Reader.TryRead(out Request? request); left--)
         {

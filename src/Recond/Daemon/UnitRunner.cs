@@ -26,6 +26,9 @@ internal sealed partial class UnitRunner(
 {
     private const string NoRoom = "too many alarm events are waiting to be delivered";
 
+    /// <summary>A unit of so many variables is made in milliseconds.</summary>
+    private const int MostPrepared = 200;
+
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Quick = TimeSpan.FromMilliseconds(20);
 
@@ -56,6 +59,22 @@ internal sealed partial class UnitRunner(
 
     private bool HasRoom => sinks.All(sink => sink.HasRoomFor(Model));
 
+    /// <summary>
+    /// Makes a small unit before it runs, so that a thousand first cycles need not each have a thread to do that. A
+    /// large one is left to its first cycle, where no other waits for it.
+    /// </summary>
+    public void Prepare()
+    {
+        try
+        {
+            _isQuick = Model.Variables.Count <= MostPrepared && Unit is not null;
+        }
+        catch (Exception bug)
+        {
+            StartAfresh(bug);
+        }
+    }
+
     /// <summary>Runs until stopped. The last result withdraws the values.</summary>
     public async Task RunAsync(CancellationToken stop)
     {
@@ -74,6 +93,7 @@ internal sealed partial class UnitRunner(
                     break;
                 }
 
+                FollowClock();
                 _results.NoteJournal(_journalTrouble);
                 Publish(await CycleAsync(stop));
                 tick = timer.WaitForNextTickAsync(CancellationToken.None).AsTask();

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Recond.Connectors;
 using Recond.Estimation.Cycles;
 using Recond.Models;
 
@@ -17,9 +18,12 @@ internal sealed class JournalFile(string folder, JournalSettings settings, TimeP
         "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, "
         + "pragma_page_size";
 
+    private static readonly TimeSpan LeastJump = TimeSpan.FromMinutes(1);
+
     private readonly string _path = Database.PathIn(folder);
     private readonly Dictionary<string, (UnitModel Model, long Id)> _layouts = [];
     private (string Message, DateTime Modified)? _damage;
+    private ClockMark _believed = ClockMark.Now(time);
     private IDisposable? _lock;
     private Database? _database;
     private bool _isCaughtUp;
@@ -129,11 +133,21 @@ internal sealed class JournalFile(string folder, JournalSettings settings, TimeP
         int most = blocks.Count + MostBlocksPruned;
         database.Run(
             "DELETE FROM results WHERE id IN (SELECT id FROM results WHERE last < ?1 LIMIT ?2)",
-            time.GetUtcNow() - settings.Retention, most);
+            BelievedTime() - settings.Retention, most);
         for (int k = 0; k < most && database.Number(UsedBytes) > settings.MostBytes; k++)
         {
             database.Run("DELETE FROM results WHERE id = (SELECT min(id) FROM results)");
         }
+    }
+
+    /// <summary>A clock that is set forward makes no result older, so it is believed once they are that old.</summary>
+    private DateTimeOffset BelievedTime()
+    {
+        var now = ClockMark.Now(time);
+        TimeSpan jump = now.JumpSince(_believed, time);
+        return jump < LeastJump || time.GetElapsedTime(_believed.Timestamp) > settings.Retention
+            ? (_believed = now).Time
+            : now.Time - jump;
     }
 
     private long LayoutOf(Database database, UnitModel model)

@@ -47,11 +47,15 @@ internal sealed class LiveSite(Site site, TimeProvider time) : IResultSink, IEve
         CycleResult before = unit.Latest;
         if (!ReferenceEquals(unit.Model, result.Model))
         {
-            (unit, Run) = (new LiveUnit(result.Model, time), Guid.NewGuid().ToString());
+            var reloaded = new LiveUnit(result.Model, time);
+            reloaded.Take(result);
+            (_units[result.Model.Name], Run) = (reloaded, Guid.NewGuid().ToString());
+        }
+        else
+        {
+            unit.Take(result);
         }
 
-        unit.Take(result);
-        _units[result.Model.Name] = unit;
         if ((before.Status, before.Usable) != (result.Status, result.Usable) || result.Events.Count > 0)
         {
             Interlocked.Increment(ref _changes);

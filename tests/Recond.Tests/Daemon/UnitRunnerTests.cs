@@ -1,7 +1,5 @@
-using System.Threading.Channels;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
-using Recond.Connectors;
 using Recond.Daemon;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
@@ -29,7 +27,7 @@ public sealed class UnitRunnerTests : IDisposable
     [Fact]
     public async Task Each_tick_gives_a_result_and_the_stop_withdraws_the_values()
     {
-        Sink sink = Start(() => (_, _) => Tee.Result(0));
+        RunnerSink sink = Start(() => (_, _) => Tee.Result(0));
 
         Assert.Equal((1, 2), ((await TickAsync(sink)).Cycle, (await TickAsync(sink)).Cycle));
         await _stop.CancelAsync();
@@ -41,7 +39,7 @@ public sealed class UnitRunnerTests : IDisposable
     public async Task A_unit_that_throws_gives_bad_values_clears_its_alarms_and_starts_afresh()
     {
         (int units, int steps) = (0, 0);
-        Sink sink = Start(() =>
+        RunnerSink sink = Start(() =>
         {
             units++;
             return (_, _) => ++steps == 2 ? throw new InvalidOperationException()
@@ -61,7 +59,7 @@ public sealed class UnitRunnerTests : IDisposable
     public async Task A_unit_that_keeps_failing_is_an_alarm_until_it_recovers()
     {
         int steps = 0;
-        Sink sink = Start(() => (_, _) => ++steps <= 4 ? throw new InvalidOperationException() : Tee.Result(0));
+        RunnerSink sink = Start(() => (_, _) => ++steps <= 4 ? throw new InvalidOperationException() : Tee.Result(0));
         List<CycleResult> results = [];
         while (results.Count < 5)
         {
@@ -77,13 +75,13 @@ public sealed class UnitRunnerTests : IDisposable
     {
         var entered = new TaskCompletionSource<CancellationToken>(TaskCreationOptions.RunContinuationsAsynchronously);
         using var release = new ManualResetEventSlim();
-        Sink hung = Start(() => (_, deadline) =>
+        RunnerSink hung = Start(() => (_, deadline) =>
         {
             bool isFirst = entered.TrySetResult(deadline);
             release.Wait(Patience, CancellationToken.None);
             return isFirst ? Tee.Result(0, Tee.Event(Raised, "late")) with { Failure = "late" } : Tee.Result(0);
         });
-        Sink healthy = Start(() => (_, _) => Tee.Result(0));
+        RunnerSink healthy = Start(() => (_, _) => Tee.Result(0));
 
         Assert.True((await TickAsync(healthy)).Usable);
         CancellationToken deadline = await entered.Task.WaitAsync(Patience, TestContext.Current.CancellationToken);
@@ -109,7 +107,7 @@ public sealed class UnitRunnerTests : IDisposable
     public async Task A_unit_is_not_stepped_while_a_sink_has_no_room()
     {
         int steps = 0;
-        Sink sink = Start(() => (_, _) => Tee.Result(++steps));
+        RunnerSink sink = Start(() => (_, _) => Tee.Result(++steps));
         await TickAsync(sink);
 
         sink.IsFull = true;
@@ -123,7 +121,8 @@ public sealed class UnitRunnerTests : IDisposable
     [Fact]
     public async Task The_halt_is_acknowledged_without_a_tick_saved_and_cleared_by_the_next_run()
     {
-        Sink sink = Start(() => (_, _) => throw new InvalidOperationException(), new() { OutOfService = ["top"] });
+        RunnerSink sink =
+            Start(() => (_, _) => throw new InvalidOperationException(), new() { OutOfService = ["top"] });
         for (int k = 0; k < ResultKeeper.FailuresBeforeAlarm; k++)
         {
             await TickAsync(sink);
@@ -149,9 +148,9 @@ public sealed class UnitRunnerTests : IDisposable
         Assert.All(result.Variables, found => Assert.Equal((double.NaN, Quality.Bad), (found.Value, found.Quality)));
     }
 
-    private Sink Start(Func<Stepper> newUnit, UnitState? saved = null)
+    private RunnerSink Start(Func<Stepper> newUnit, UnitState? saved = null)
     {
-        var sink = new Sink();
+        var sink = new RunnerSink();
         var sampler = new Sampler(new SiteUnit(Tee.Model, []), _ => new FakeSource(_time), _time, NullLogger.Instance);
         UnitDriver Drive(UnitModel model, UnitState state) => UnitDriver.Of(model, state) with { Step = newUnit() };
         sink.Runner =
@@ -161,38 +160,9 @@ public sealed class UnitRunnerTests : IDisposable
     }
 
     /// <summary>The next cycle's result. The first cycle needs no tick.</summary>
-    private Task<CycleResult> TickAsync(Sink sink)
+    private Task<CycleResult> TickAsync(RunnerSink sink)
     {
         _time.Advance(sink.Taken == 0 ? TimeSpan.Zero : Tee.Model.Cycle);
         return sink.NextAsync();
-    }
-
-    private sealed class Sink : IResultSink, IRecorder
-    {
-        private readonly Channel<CycleResult> _results = Channel.CreateUnbounded<CycleResult>();
-
-        public UnitRunner? Runner { get; set; }
-
-        public List<Entry> Entries { get; } = [];
-
-        public bool IsFull { get; set; }
-
-        public int Taken { get; private set; }
-
-        public bool HasRoomFor(UnitModel unit) => !IsFull;
-
-        public void Publish(CycleResult result) => _results.Writer.TryWrite(result);
-
-        public Task<bool> RecordAsync(Entry entry)
-        {
-            Entries.Add(entry);
-            return Task.FromResult(true);
-        }
-
-        public Task<CycleResult> NextAsync()
-        {
-            Taken++;
-            return _results.Reader.ReadAsync().AsTask().WaitAsync(Patience);
-        }
     }
 }

@@ -1,10 +1,10 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.Time.Testing;
 using Recond.Connectors;
 using Recond.Estimation.Alarms;
 using Recond.Estimation.Cycles;
 using Recond.Journal;
 using Recond.Testing;
+using Recond.Tests.Support;
 
 namespace Recond.Tests.Journal;
 
@@ -19,7 +19,7 @@ internal sealed class RunningJournal : IJournalStore, IEventSink, IAsyncDisposab
 
     public RunningJournal(string folder, JournalSettings? settings = null, DateTimeOffset? now = null)
     {
-        Time = new FakeTimeProvider(now ?? Start);
+        Time = new JumpingTime(now ?? Start);
         _file = new JournalFile(folder, settings ?? JournalSettings.Default, Time);
         Writer = new JournalWriter(this, settings ?? JournalSettings.Default, Time, Log);
         try
@@ -35,7 +35,7 @@ internal sealed class RunningJournal : IJournalStore, IEventSink, IAsyncDisposab
         _running = Writer.RunAsync([this], Delivery.Waiting, _stop.Token);
     }
 
-    public FakeTimeProvider Time { get; }
+    public JumpingTime Time { get; }
 
     public RecordingLogger Log { get; } = new();
 

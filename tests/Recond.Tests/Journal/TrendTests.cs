@@ -1,4 +1,5 @@
 using Recond.Estimation;
+using Recond.Estimation.Alarms;
 using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;
@@ -35,6 +36,32 @@ public sealed class TrendTests : IDisposable
 
         Assert.InRange(Top()[0].Value, 60, 70);
         Assert.Equal(99, Top()[^1].Value);
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(-3)]
+    [InlineData(24 * 365)]
+    public async Task A_clock_that_is_set_costs_no_result_and_keeps_the_events_in_order(int hours)
+    {
+        var settings = JournalSettings.Default with { Retention = TimeSpan.FromHours(1) };
+        await using var journal = new RunningJournal(_folder.Root, settings);
+        var reader = new JournalReader(_folder.Root);
+        async Task<int> KeptAfterAsync(int minutes)
+        {
+            DateTimeOffset now = journal.Time.GetUtcNow();
+            journal.Writer.Publish(Tee.Result(0) with { Time = now });
+            await journal.RecordAsync(Tee.Event(AlarmChange.Raised, $"{minutes}") with { Time = now });
+            await journal.AdvanceAsync(TimeSpan.FromMinutes(minutes));
+            return reader.Trend("tee", "top", DateTimeOffset.UnixEpoch, Start.AddYears(2), 100).Count;
+        }
+
+        Assert.Equal(1, await KeptAfterAsync(10));
+        journal.Time.Jump(TimeSpan.FromHours(hours));
+
+        Assert.Equal((2, 3), (await KeptAfterAsync(20), await KeptAfterAsync(25)));
+        Assert.Equal(1, await KeptAfterAsync(300) + await KeptAfterAsync(1));
+        Assert.Equal(["10", "20", "25", "300", "1"], reader.Events(new()).Select(record => record.Event.Alarm.Id));
     }
 
     [Fact]

@@ -1,0 +1,45 @@
+using Microsoft.Extensions.Logging;
+using Recond.Connectors;
+
+namespace Recond.Daemon;
+
+// Cycles go by the monotonic clock, but a unit is told the time of day, and reckons shelves and rates by that.
+internal sealed partial class UnitRunner
+{
+    private static readonly TimeSpan LeastJump = TimeSpan.FromMilliseconds(100);
+
+    private ClockMark _clock = ClockMark.Now(time);
+
+    private bool GoesByTheClock => _results.UnitState.Shelves.Count > 0
+        || Model.Dynamics is not null
+        || Model.Nodes.Any(node => node.Inventory is not null);
+
+    /// <summary>If the wall clock has been set, sees to it that the unit does not take that for time passing.</summary>
+    private void FollowClock()
+    {
+        // A step that is still running owns the unit.
+        if (!TryCatchUp())
+        {
+            return;
+        }
+
+        (ClockMark before, _clock) = (_clock, ClockMark.Now(time));
+        TimeSpan jump = _clock.JumpSince(before, time);
+
+        // Less may be the two clocks' drift.
+        if (jump.Duration() < LeastJump + (Model.Cycle / 100))
+        {
+            return;
+        }
+
+        _results.MoveClock(jump);
+        if (GoesByTheClock)
+        {
+            LogJump(jump.TotalSeconds);
+            (_unit, _isQuick) = (null, false);
+        }
+    }
+
+    [LoggerMessage(26, LogLevel.Warning, "The clock was set by {Seconds:+0.#;-0.#} s, so the unit warms up again.")]
+    private partial void LogJump(double seconds);
+}
