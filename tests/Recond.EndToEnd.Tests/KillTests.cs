@@ -1,4 +1,3 @@
-using System.Globalization;
 using Recond.EndToEnd.Tests.Rig;
 
 namespace Recond.EndToEnd.Tests;
@@ -11,7 +10,7 @@ public sealed class KillTests : IAsyncDisposable
     private const string State = "kept";
 
     private readonly Bench _bench = new();
-    private readonly Random _random = new(Setting("RECOND_SEED", 1));
+    private readonly Random _random = new(Trial.Setting("RECOND_SEED", 1));
     private readonly List<Probe> _probes = [];
 
     public ValueTask DisposeAsync() => _bench.DisposeAsync();
@@ -19,7 +18,7 @@ public sealed class KillTests : IAsyncDisposable
     [Fact]
     public async Task No_event_is_lost_and_no_cleared_alarm_stays_retained()
     {
-        int kills = Setting("RECOND_KILLS", 4);
+        int kills = Trial.Setting("RECOND_KILLS", 4);
         await StartBrokerAsync();
         Child daemon = await StartDaemonAsync();
         for (int kill = 0; kill < kills; kill++)
@@ -60,12 +59,9 @@ public sealed class KillTests : IAsyncDisposable
         await _bench.Probe.NextAsync(Bench.Result, result => result["status"] == "ok" && result["alarms"] == "[]");
         daemon.Signal("TERM");
         Assert.Equal(0, await daemon.ExitCodeAsync());
-        await DrainAsync();
+        await _bench.Probe.DrainAsync();
         await JudgeAsync(kills);
     }
-
-    private static int Setting(string name, int usual) =>
-        Environment.GetEnvironmentVariable(name) is { } text ? int.Parse(text, CultureInfo.InvariantCulture) : usual;
 
     private async Task JudgeAsync(int kills)
     {
@@ -120,18 +116,8 @@ public sealed class KillTests : IAsyncDisposable
     private async Task KillBrokerAsync(Child daemon)
     {
         daemon.Signal("STOP");
-        await DrainAsync();
+        await _bench.Probe.DrainAsync();
         _bench.Broker.Kill();
         daemon.Signal("CONT");
-    }
-
-    // Twice, as the broker may read the first mark before the daemon's last message.
-    private async Task DrainAsync()
-    {
-        for (int round = 0; round < 2; round++)
-        {
-            await _bench.Probe.SendAsync("recond/drained", "yes");
-            await _bench.Probe.NextAsync("recond/drained");
-        }
     }
 }

@@ -1,28 +1,21 @@
-using System.Reflection;
 using System.Text.Json.Nodes;
 using Recond.EndToEnd.Tests.Rig;
 using Recond.Testing;
 
 namespace Recond.EndToEnd.Tests;
 
-/// <summary>Packs what has been built as a .NET tool, installs it outside the checkout, and uses it there.</summary>
-public sealed class PackageTests : IDisposable
+/// <summary>Uses the .NET tool outside the checkout.</summary>
+public sealed class PackageTests(Published published) : IDisposable
 {
     private readonly ScratchFolder _folder = new();
+    private string _tool = "";
 
     public void Dispose() => _folder.Dispose();
 
     [Fact]
     public async Task The_installed_tool_runs_the_demo_and_the_site_that_init_writes()
     {
-        string configuration = GetType().Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
-        await DotnetAsync(
-            "pack", Repository.PathTo("src", "Recond"), "--no-build", "-maxCpuCount:1",
-            "--configuration", configuration, "--output", "packages");
-        _folder.Write("nuget.config", """
-            <configuration><packageSources><clear /><add key="here" value="packages" /></packageSources></configuration>
-            """);
-        await DotnetAsync("tool", "install", "recond", "--tool-path", "tool");
+        _tool = await published.ExecutableAsync();
 
         Assert.Matches(@"^\d+\.\d+\.\d+", await RunAsync("--version"));
         Assert.Contains("Console http://127.0.0.1:", await RunAsync("demo", "--duration", "2s"));
@@ -47,19 +40,7 @@ public sealed class PackageTests : IDisposable
         Assert.All(daemon.Error.Split('\n'), line => Assert.NotEmpty((string)JsonNode.Parse(line)!["Message"]!));
     }
 
-    private static async Task<string> FinishAsync(Child child)
-    {
-        using (child)
-        {
-            Assert.True(await child.ExitCodeAsync(TimeSpan.FromMinutes(4)) == 0, child.Output + child.Error);
-            return child.Output;
-        }
-    }
+    private Task<string> RunAsync(params string[] arguments) => Start(arguments).FinishAsync();
 
-    private Task<string> DotnetAsync(params string[] arguments) =>
-        FinishAsync(new Child(Path.Combine(Child.DotnetRoot, "dotnet"), arguments, _folder.Root));
-
-    private Task<string> RunAsync(params string[] arguments) => FinishAsync(Start(arguments));
-
-    private Child Start(params string[] arguments) => new(_folder.PathTo("tool/recond"), arguments, _folder.Root);
+    private Child Start(params string[] arguments) => new(_tool, arguments, _folder.Root);
 }

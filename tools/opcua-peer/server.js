@@ -10,6 +10,7 @@ import {
   Subscription,
   WriteRequest,
 } from "node-opcua";
+import { addFollower } from "./follower.js";
 import { addPlant } from "./plant.js";
 import { addSamples } from "./samples.js";
 
@@ -23,6 +24,7 @@ const { values: flags } = parseArgs({
     port: { type: "string", default: "4840" },
     state: { type: "string", default: fileURLToPath(new URL("state", import.meta.url)) },
     counters: { type: "string", default: "0" },
+    follow: { type: "string" },
     trace: { type: "boolean", default: false },
     strict: { type: "boolean", default: false },
     "swap-namespaces": { type: "boolean", default: false },
@@ -59,6 +61,10 @@ await server.initialize();
 const space = /** @type {import("node-opcua").AddressSpace} */ (server.engine.addressSpace);
 (flags["swap-namespaces"] ? [SAMPLES, PLANT] : [PLANT, SAMPLES]).forEach((uri) => space.registerNamespace(uri));
 addPlant(space.getNamespace(PLANT));
+if (flags.follow) {
+  addFollower(space.getNamespace(PLANT), flags.follow);
+}
+
 process.on("SIGUSR2", addSamples(space.getNamespace(SAMPLES), Number(flags.counters)));
 
 // What it says here is the tests' evidence from the server's side.

@@ -81,13 +81,16 @@ internal sealed class Bench : IAsyncDisposable
     }
 
     /// <summary>The lines of <c>recond alarms --json</c> for a state folder.</summary>
-    public async Task<IReadOnlyList<Message>> JournalAsync(string state, params string[] flags)
+    public static async Task<IReadOnlyList<Message>> JournalAsync(ScratchFolder folder, string state, string[] flags)
     {
-        using var list = Child.Recond(["alarms", state, "--json", .. flags], Folder.Root);
+        using var list = Child.Recond(["alarms", state, "--json", .. flags], folder.Root);
         Assert.Equal(0, await list.ExitCodeAsync());
         string[] lines = list.Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
         return [.. lines.Select(line => new Message("", line, IsRetained: false, Qos: 0))];
     }
+
+    public Task<IReadOnlyList<Message>> JournalAsync(string state, params string[] flags) =>
+        JournalAsync(Folder, state, flags);
 
     public Task<Message> HealthyAsync(string topic = Result) =>
         Probe.NextAsync(topic, result => result["status"] == "ok" && result["usable"] == "true");

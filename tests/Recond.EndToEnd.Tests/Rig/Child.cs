@@ -7,6 +7,8 @@ namespace Recond.EndToEnd.Tests.Rig;
 /// <summary>A process that a test started, with all that it has written. It does not outlive the test.</summary>
 internal sealed class Child : IDisposable
 {
+    private const int MostShown = 200;
+
     private readonly ConcurrentQueue<string?> _output = [];
     private readonly ConcurrentQueue<string?> _error = [];
     private readonly Process _process;
@@ -41,6 +43,8 @@ internal sealed class Child : IDisposable
 
     public bool HasExited => _process.HasExited;
 
+    public int Id => _process.Id;
+
     private Task Reading { get; }
 
     public static Child Recond(IEnumerable<string> arguments, string folder, params (string, string)[] environment) =>
@@ -74,6 +78,16 @@ internal sealed class Child : IDisposable
         return _process.ExitCode;
     }
 
+    /// <summary>Waits for it to succeed, disposes of it, and returns its output.</summary>
+    public async Task<string> FinishAsync()
+    {
+        using (this)
+        {
+            Assert.True(await ExitCodeAsync(TimeSpan.FromMinutes(4)) == 0, Output + Error);
+            return Output;
+        }
+    }
+
     public void Kill()
     {
         _process.Kill();
@@ -83,7 +97,8 @@ internal sealed class Child : IDisposable
     public void Dispose()
     {
         Kill();
-        TestContext.Current.TestOutputHelper?.WriteLine($"{_process.StartInfo.FileName}:\n{Error}");
+        TestContext.Current.TestOutputHelper?.WriteLine(
+            $"{_process.StartInfo.FileName}:\n{string.Join('\n', _error.TakeLast(MostShown))}");
         _process.Dispose();
     }
 

@@ -12,10 +12,11 @@ public sealed class Peer : IDisposable
     public const string Password = "open sesame ü";
     public const string Samples = "nsu=urn:recond:samples;";
 
-    private readonly int _port = Ports.Next();
     private Child? _process;
 
-    public string Url => $"opc.tcp://127.0.0.1:{_port}";
+    public int Port { get; } = Ports.Next();
+
+    public string Url => $"opc.tcp://127.0.0.1:{Port}";
 
     public string Pki => Folder.PathTo("peer/pki");
 
@@ -37,7 +38,7 @@ public sealed class Peer : IDisposable
     /// <summary>Starts it, unless it runs.</summary>
     public async Task StartAsync(params string[] flags)
     {
-        _process ??= Node("server.js", ["--trace", "--port", $"{_port}", .. flags]);
+        _process ??= Node("server.js", ["--trace", "--port", $"{Port}", .. flags]);
         await _process.WritesAsync("listening on");
     }
 

@@ -13,18 +13,27 @@ internal sealed class Probe : IDisposable
 
     public IReadOnlyList<Message> Heard => [.. _heard];
 
-    public static async Task<Probe> ConnectAsync(int port)
+    /// <param name="keeps">Sees each message as it comes, and says whether it is to be among those heard.</param>
+    public static async Task<Probe> ConnectAsync(
+        int port, string topics = "recond/#", Func<Message, bool>? keeps = null)
     {
         var probe = new Probe();
         probe._client.ApplicationMessageReceivedAsync += e =>
         {
             MqttApplicationMessage m = e.ApplicationMessage;
-            probe._heard.Enqueue(
-                new Message(m.Topic, m.ConvertPayloadToString() ?? "", m.Retain, (int)m.QualityOfServiceLevel));
+            Message message = new(m.Topic, m.ConvertPayloadToString() ?? "", m.Retain, (int)m.QualityOfServiceLevel);
+            if (keeps?.Invoke(message) != false)
+            {
+                probe._heard.Enqueue(message);
+            }
+
             return Task.CompletedTask;
         };
-        await probe._client.ConnectAsync(new MqttClientOptionsBuilder().WithTcpServer("127.0.0.1", port).Build());
-        await probe._client.SubscribeAsync("recond/#", MqttQualityOfServiceLevel.AtLeastOnce);
+
+        // It outlasts any pause of the broker.
+        await probe._client.ConnectAsync(new MqttClientOptionsBuilder()
+            .WithTcpServer("127.0.0.1", port).WithKeepAlivePeriod(TimeSpan.FromHours(1)).Build());
+        await probe._client.SubscribeAsync(topics, MqttQualityOfServiceLevel.AtLeastOnce);
         return probe;
     }
 
@@ -40,6 +49,20 @@ internal sealed class Probe : IDisposable
 
     public Task SendAsync(string topic, string payload, bool retain = false) =>
         _client.PublishStringAsync(topic, payload, MqttQualityOfServiceLevel.AtLeastOnce, retain);
+
+    /// <summary>Sends at QoS 0, so it does not wait for the broker.</summary>
+    public Task TellAsync(string topic, byte[] payload) => _client.PublishBinaryAsync(topic, payload);
+
+    /// <summary>Returns when it has heard all that the broker had been sent.</summary>
+    public async Task DrainAsync()
+    {
+        // Twice, as the broker may read the first mark before the daemon's last message.
+        for (int round = 0; round < 2; round++)
+        {
+            await SendAsync("recond/drained", "yes");
+            await NextAsync("recond/drained");
+        }
+    }
 
     /// <summary>The first such message after the one that this returned last.</summary>
     public async Task<Message> NextAsync(string topicStart, Func<Message, bool>? matches = null)
