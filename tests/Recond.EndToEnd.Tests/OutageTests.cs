@@ -45,6 +45,32 @@ public sealed class OutageTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task What_a_dying_link_swallowed_is_put_right_before_the_daemon_is_online_again()
+    {
+        const string Values = "recond/split/values/";
+        string model = File.ReadAllText(_bench.Folder.PathTo("split.yaml"));
+        using var cable = new Cable(_bench.Broker.DaemonPort);
+        await _bench.StartBrokerAsync();
+        cable.Plug();
+        Child daemon = _bench.Run("version: 3.1.1", port: cable.Port);
+        await _bench.HealthyAsync();
+
+        // The reload withdraws two values and removes the third, and no cycle follows to say so again.
+        cable.Block();
+        _bench.Folder.Write("split.yaml", model.Replace("100ms", "1h").Replace("bottom", "side"));
+        await daemon.WritesAsync("Reloaded");
+        await daemon.WritesAsync("it does not answer");
+        cable.Unplug();
+        await _bench.Probe.NextAsync(Bench.Status, status => status.Text == "offline");
+        cable.Plug();
+        await _bench.Probe.NextAsync(Bench.Status, status => status.Text == "online");
+
+        Dictionary<string, Message> retained = await _bench.RetainedAsync();
+        Assert.Equal("bad", retained[Values + "feed"]["quality"]);
+        Assert.DoesNotContain(Values + "bottom", retained.Keys);
+    }
+
+    [Fact]
     public async Task A_broker_that_stops_answering_is_given_up_and_found_again()
     {
         await _bench.StartBrokerAsync();

@@ -13,6 +13,9 @@ namespace Recond.Connectors.Mqtt;
 /// <summary>Takes results from the units without waiting, and sends them whenever there is a session.</summary>
 internal sealed partial class ResultPublisher : IPublisher
 {
+    /// <summary>Each event takes a round trip, so a longer backlog goes in parts, with the results between.</summary>
+    private const int MostEventsAtOnce = 20;
+
     private readonly Channel<bool> _bell =
         Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
 
@@ -92,6 +95,9 @@ internal sealed partial class ResultPublisher : IPublisher
         }
 
         // "online" vouches for what is retained, so that is brought up to date first.
+        await session.PublishAllAsync(
+            _byName.Values.SelectMany(unit => unit.Messages.Repeat(!unit.Outbox.HasResult, session.UsesVersion5)),
+            abort);
         await FlushAsync(session, abort);
         await SendAsync(session, [Status("online")], abort);
         using CancellationTokenRegistration wake = stop.Register(() => _bell.Writer.TryWrite(true));
@@ -126,35 +132,52 @@ internal sealed partial class ResultPublisher : IPublisher
     private async Task FlushAsync(MqttSession session, CancellationToken abort)
     {
         // Each unit has one message in flight at most, which keeps its order; several units fill the broker's window.
-        if (_byName.Values.Where(unit => unit.Outbox.HasNotices).ToArray() is [_, ..] notifying)
+        var window = new ParallelOptions { MaxDegreeOfParallelism = session.Window, CancellationToken = abort };
+        bool isMore;
+        do
         {
-            await Parallel.ForEachAsync(
-                notifying,
-                new ParallelOptions { MaxDegreeOfParallelism = session.Window, CancellationToken = abort },
-                (unit, token) => SendNoticesAsync(session, unit, token));
-        }
+            isMore = false;
+            if (_byName.Values.Where(unit => unit.Outbox.HasNotices).ToArray() is [_, ..] notifying)
+            {
+                await Parallel.ForEachAsync(notifying, window, async (unit, token) =>
+                {
+                    if (!await SendNoticesAsync(session, unit, token))
+                    {
+                        isMore = true;
+                    }
+                });
+            }
 
-        await session.PublishAllAsync(
-            _byName.Values.SelectMany(unit =>
-                unit.Outbox.TakeResult() is { } result ? unit.Messages.Of(result, session.UsesVersion5) : []),
-            abort);
+            await session.PublishAllAsync(
+                _byName.Values.SelectMany(unit =>
+                    unit.Outbox.TakeResult() is { } result ? unit.Messages.Of(result, session.UsesVersion5) : []),
+                abort);
+        }
+        while (isMore);
     }
 
-    private async ValueTask SendNoticesAsync(MqttSession session, Sender unit, CancellationToken abort)
+    /// <summary>False if it broke off a long backlog.</summary>
+    private async Task<bool> SendNoticesAsync(MqttSession session, Sender unit, CancellationToken abort)
     {
         (string name, UnitOutbox outbox, UnitMessages messages) = unit;
+        bool isLong = outbox.Backlog > MostEventsAtOnce;
 
         // Taken first and sent last, a reply follows the events of its command.
-        (OperatorCommand, string?)[] replies = outbox.TakeReplies();
+        (OperatorCommand, string?)[] replies = isLong ? [] : outbox.TakeReplies();
 
         // An event that is refused keeps its place, and is offered again with the next result.
+        int sent = 0;
         while (outbox.NextEvent() is { } change && await SendAsync(session, messages.Event(change), abort))
         {
             outbox.Confirm();
             Confirmed?.Invoke(name, change);
+            if (isLong && ++sent == MostEventsAtOnce)
+            {
+                return false;
+            }
         }
 
-        foreach ((OperatorCommand command, string? refusal) in replies)
+        foreach ((OperatorCommand command, string? refusal) in isLong ? outbox.TakeReplies() : replies)
         {
             await SendAsync(session, [messages.Reply(command, refusal)], abort);
         }
@@ -163,6 +186,8 @@ internal sealed partial class ResultPublisher : IPublisher
         {
             await SendAsync(session, messages.Withdrawal(id, retained, _time.GetUtcNow()), abort);
         }
+
+        return true;
     }
 
     private async Task<bool> SendAsync(MqttSession session, MqttApplicationMessage[] messages, CancellationToken abort)

@@ -13,6 +13,8 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
 {
     private readonly string _result = $"{prefix}/{unit.Name}/result";
     private readonly ArrayBufferWriter<byte> _buffer = new();
+    private readonly HashSet<string> _removed = [];
+    private CycleResult? _last;
     private UnitModel _model = unit;
     private string[] _values = ValueTopics(prefix, unit);
 
@@ -32,17 +34,17 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
     /// <param name="canExpire">MQTT 5 lets the broker forget a good value that a killed daemon never withdrew.</param>
     public IEnumerable<MqttApplicationMessage> Of(CycleResult result, bool canExpire)
     {
-        foreach (MqttApplicationMessage removal in Follow(result.Model))
-        {
-            yield return removal;
-        }
-
-        yield return new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) };
-        for (int variable = 0; variable < result.Variables.Count; variable++)
-        {
-            yield return Value(result, variable, canExpire);
-        }
+        _last = result;
+        return Follow(result.Model)
+            .Append(new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) })
+            .Concat(Values(result, canExpire));
     }
+
+    /// <summary>
+    /// For a new session: the last one may have swallowed what was to withdraw or remove a retained value.
+    /// </summary>
+    public IEnumerable<MqttApplicationMessage> Repeat(bool withValues, bool canExpire) =>
+        _removed.Select(Removal).Concat(withValues && _last is { } last ? Values(last, canExpire) : []);
 
     public MqttApplicationMessage[] Event(AlarmEvent change)
     {
@@ -57,6 +59,8 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
             ? Event(new AlarmEvent(AlarmChange.Cleared, alarm, now))
             : [Alarm(id, [])];
 
+    private static MqttApplicationMessage Removal(string topic) => new() { Topic = topic, Retain = true };
+
     private static string[] ValueTopics(string prefix, UnitModel model) =>
         [.. model.Variables.Select(variable => $"{prefix}/{model.Name}/values/{variable.Name}")];
 
@@ -69,8 +73,13 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         }
 
         (string[] before, _model, _values) = (_values, model, ValueTopics(prefix, model));
-        return before.Except(_values).Select(topic => new MqttApplicationMessage { Topic = topic, Retain = true });
+        _removed.UnionWith(before);
+        _removed.ExceptWith(_values);
+        return _removed.Select(Removal);
     }
+
+    private IEnumerable<MqttApplicationMessage> Values(CycleResult result, bool canExpire) =>
+        Enumerable.Range(0, result.Variables.Count).Select(variable => Value(result, variable, canExpire));
 
     private MqttApplicationMessage Value(CycleResult result, int variable, bool canExpire) => new()
     {

@@ -34,6 +34,8 @@ internal sealed class UnitOutbox
         }
     }
 
+    public bool HasResult => Volatile.Read(ref _result) is not null;
+
     /// <summary>Whether anything but a result is waiting.</summary>
     public bool HasNotices
     {

@@ -46,8 +46,6 @@ public sealed class Unit
 
     public UnitModel Model { get; }
 
-    internal IEstimator Estimator => _estimator;
-
     /// <param name="deadline">When it fires, the solver gives up and the cycle fails.</param>
     public CycleResult Step(Snapshot snapshot, CancellationToken deadline = default)
     {

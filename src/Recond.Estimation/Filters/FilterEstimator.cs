@@ -41,8 +41,6 @@ internal sealed class FilterEstimator : IEstimator
         _inputs = [.. model.Variables.Where(v => v.IsInput).Select(input => new InputWatch(input))];
     }
 
-    internal KalmanFilter Filter => _filter;
-
     public SavedFilter? Save() => _timeline.Last is { } time ? SavedFilter.Of(_filter.Belief, _model, time) : null;
 
     public CycleResult Step(DateTimeOffset time, long cycle, SolverWatch solver, CancellationToken deadline)

@@ -17,7 +17,6 @@ internal sealed class BalanceTest
     private readonly StepFinder _finder;
     private readonly double[] _step;
     private readonly double[] _z;
-    private readonly double[] _biases;
     private readonly Dictionary<int, double> _limits = [];
     private readonly double _alpha;
 
@@ -25,7 +24,7 @@ internal sealed class BalanceTest
     {
         (_at, _weighting, _alpha, _finder, Covariance) = (at, weighting, alpha, new StepFinder(at), at.NewCovariance());
         Posterior = new Posterior(_finder.Projection);
-        (_step, _z, _biases) = (new double[at.Point.Length], new double[at.Point.Length], new double[at.Point.Length]);
+        (_step, _z) = (new double[at.Point.Length], new double[at.Point.Length]);
     }
 
     public Covariance Covariance { get; }
@@ -37,9 +36,6 @@ internal sealed class BalanceTest
 
     /// <summary>The size of each meter's test statistic; NaN where it has none.</summary>
     public ReadOnlySpan<double> Z => _z;
-
-    /// <summary>How much too high each meter would read if it alone were wrong.</summary>
-    public ReadOnlySpan<double> Biases => _biases;
 
     /// <summary>Each meter's location less its least squares value within the bounds.</summary>
     public ReadOnlySpan<double> Adjustments => _step;
@@ -61,9 +57,7 @@ internal sealed class BalanceTest
         ReadOnlySpan<double> scores = _finder.Projection.Scores;
         for (int j = 0; j < _step.Length; j++)
         {
-            (_z[j], _biases[j]) = variances[j] > 0
-                ? (Math.Abs(scores[j]) / Math.Sqrt(variances[j]), scores[j] / variances[j])
-                : (double.NaN, double.NaN);
+            _z[j] = variances[j] > 0 ? Math.Abs(scores[j]) / Math.Sqrt(variances[j]) : double.NaN;
         }
 
         bool isConfined = _finder.Confine(_step, deadline);

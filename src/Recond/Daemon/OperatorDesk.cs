@@ -1,3 +1,4 @@
+using Recond.Daemon.Units;
 using Recond.Estimation.Alarms;
 using Recond.Journal;
 

@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
 using Recond.Connectors.OpcUa;
+using Recond.Daemon.Units;
 using Recond.Estimation;
 using Recond.Estimation.Cycles;
 using Recond.Journal;

@@ -1,4 +1,5 @@
 using Recond.Connectors;
+using Recond.Daemon.Units;
 using Recond.Models;
 
 namespace Recond.Daemon;

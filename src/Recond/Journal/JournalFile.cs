@@ -24,6 +24,7 @@ internal sealed class JournalFile(string folder, JournalSettings settings, TimeP
     private readonly Dictionary<string, (UnitModel Model, long Id)> _layouts = [];
     private (string Message, DateTime Modified)? _damage;
     private ClockMark _believed = ClockMark.Now(time);
+    private (TimeSpan Size, long Timestamp) _lastJump;
     private IDisposable? _lock;
     private Database? _database;
     private bool _isCaughtUp;
@@ -145,9 +146,14 @@ internal sealed class JournalFile(string folder, JournalSettings settings, TimeP
     {
         var now = ClockMark.Now(time);
         TimeSpan jump = now.JumpSince(_believed, time);
-        return jump < LeastJump || time.GetElapsedTime(_believed.Timestamp) > settings.Retention
-            ? (_believed = now).Time
-            : now.Time - jump;
+        _lastJump = jump - _lastJump.Size < LeastJump ? _lastJump : (jump, now.Timestamp);
+        if (jump >= LeastJump && time.GetElapsedTime(_lastJump.Timestamp) <= settings.Retention)
+        {
+            return now.Time - jump;
+        }
+
+        (_believed, _lastJump) = (now, default);
+        return now.Time;
     }
 
     private long LayoutOf(Database database, UnitModel model)

@@ -2,7 +2,7 @@ using System.Threading.Channels;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
 using Recond.Connectors.Payloads;
-using Recond.Daemon;
+using Recond.Daemon.Units;
 using Recond.Estimation.Cycles;
 using Recond.Models.Files;
 using Recond.Sites;

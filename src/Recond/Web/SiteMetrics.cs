@@ -1,6 +1,7 @@
 using Prometheus;
 using Recond.Connectors;
 using Recond.Daemon;
+using Recond.Daemon.Units;
 using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;

@@ -58,6 +58,7 @@ internal sealed class Bench : IAsyncDisposable
     /// <param name="console">The keys of the console, likewise.</param>
     /// <param name="host">The start of the broker's address.</param>
     /// <param name="state">The state folder; by default one that no other daemon has had.</param>
+    /// <param name="port">The one that the daemon dials; by default the broker's own.</param>
     public Child Run(
         string keys = "",
         string host = "mqtt://127.0.0.1",
@@ -65,11 +66,12 @@ internal sealed class Bench : IAsyncDisposable
         string? state = null,
         bool commands = false,
         string? console = null,
+        int? port = null,
         params (string, string)[] environment)
     {
         string site = Folder.Write($"site-{_owned.Count}.yaml", $$"""
             connections:
-              broker: { mqtt: "{{host}}:{{Broker.DaemonPort}}", {{keys}} }
+              broker: { mqtt: "{{host}}:{{port ?? Broker.DaemonPort}}", {{keys}} }
             units: {{units}}
             publish: { to: broker{{(commands ? ", commands: true" : "")}} }
             state: {{state ?? $"state-{_owned.Count}"}}

@@ -1,7 +1,8 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Recond.Connectors;
-using Recond.Daemon;
+using Recond.Daemon.Units;
 using Recond.Estimation.Alarms;
+using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;
@@ -81,6 +82,22 @@ public sealed class ClockJumpTests : IDisposable
         List<CycleResult> after = await RunAsync(20, () => _time.Unset.AddMinutes(-1));
 
         Assert.All(after.SelectMany(result => result.Variables), found => Assert.Equal(Quality.Bad, found.Quality));
+    }
+
+    [Theory]
+    [InlineData(13 * 60, true, SampleState.Stale)]
+    [InlineData(13 * 60, false, SampleState.Stale)]
+    [InlineData(5 * 60, true, SampleState.Fresh)]
+    public void A_slow_clock_that_was_put_right_judges_a_laboratory_value(
+        int minutesOld, bool isRetained, SampleState expected)
+    {
+        var tag = new TagState("lab", new Input("", "", [], TimeSpan.FromHours(8)), _source.Link, _time);
+
+        _time.Jump(TimeSpan.FromHours(6));
+        DateTimeOffset date = _time.GetUtcNow().AddMinutes(-minutesOld);
+        tag.Accept(new Reading(0, 1, date, Arrival.Now(_time, _source.Link.Session, isRetained)));
+
+        Assert.Equal(expected, tag.Take().State);
     }
 
     [Theory]

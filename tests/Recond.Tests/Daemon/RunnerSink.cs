@@ -1,6 +1,6 @@
 using System.Threading.Channels;
 using Recond.Connectors;
-using Recond.Daemon;
+using Recond.Daemon.Units;
 using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;

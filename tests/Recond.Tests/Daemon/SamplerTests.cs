@@ -1,6 +1,6 @@
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Time.Testing;
-using Recond.Daemon;
+using Recond.Daemon.Units;
 using Recond.Estimation.Cycles;
 using Recond.Sites;
 

@@ -65,6 +65,23 @@ public sealed class TrendTests : IDisposable
     }
 
     [Fact]
+    public async Task A_second_jump_of_the_clock_is_doubted_for_as_long_as_the_first()
+    {
+        await using var journal =
+            new RunningJournal(_folder.Root, JournalSettings.Default with { Retention = TimeSpan.FromHours(1) });
+        journal.Time.Jump(TimeSpan.FromMinutes(2));
+        await journal.AdvanceAsync(TimeSpan.FromMinutes(1));
+        await journal.AdvanceAsync(TimeSpan.FromMinutes(50));
+        journal.Writer.Publish(Tee.Result(0) with { Time = journal.Time.GetUtcNow() });
+        await journal.AdvanceAsync(TimeSpan.FromMinutes(1));
+
+        journal.Time.Jump(TimeSpan.FromDays(365));
+        await journal.AdvanceAsync(TimeSpan.FromMinutes(20));
+
+        Assert.Single(new JournalReader(_folder.Root).Trend("tee", "top", Start, Start.AddYears(2), 100));
+    }
+
+    [Fact]
     public async Task The_oldest_results_go_when_the_journal_is_too_large()
     {
         string wide = string.Concat(Enumerable.Range(0, 1000).Select(k => $"\n  x{k}: {{ sigma: 1 }}"));

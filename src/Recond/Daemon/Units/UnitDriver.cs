@@ -3,7 +3,7 @@ using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Models;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 /// <summary>One cycle of one unit: <see cref="Unit.Step"/>.</summary>
 internal delegate CycleResult Stepper(Snapshot snapshot, CancellationToken deadline);

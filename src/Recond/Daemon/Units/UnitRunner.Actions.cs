@@ -4,7 +4,7 @@ using Recond.Estimation.Cycles;
 using Recond.Journal;
 using Recond.Sites;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 // What reaches a unit between its cycles. It is handled in the runner's own loop, so the unit needs no lock.
 internal sealed partial class UnitRunner
@@ -48,8 +48,8 @@ internal sealed partial class UnitRunner
 
         SiteUnit edited = Interlocked.Exchange(ref _reload, null)!;
         sampler.Bind(edited);
-        (_results.Model, _snapshot) = (edited.Model, new Snapshot(edited.Model.Variables.Count));
-        (_unit, _isQuick) = (null, false);
+        _results.Follow(edited.Model);
+        (_snapshot, _unit, _isQuick) = (new Snapshot(Model.Variables.Count), null, false);
         Publish(_results.Blank("its model has just been reloaded"));
         try
         {

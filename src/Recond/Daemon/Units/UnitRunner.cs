@@ -6,7 +6,7 @@ using Recond.Estimation.Results;
 using Recond.Journal;
 using Recond.Models;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 /// <summary>
 /// Drives one unit on a timer of its own: sample, step, publish. Whether the step throws, overruns or never returns,

@@ -4,7 +4,7 @@ using Recond.Connectors;
 using Recond.Estimation.Cycles;
 using Recond.Sites;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 /// <summary>Turns one unit's readings, which come when they like, into one snapshot a cycle.</summary>
 internal sealed partial class Sampler

@@ -4,7 +4,7 @@ using Recond.Estimation.Cycles;
 using Recond.Estimation.Results;
 using Recond.Models;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 /// <summary>
 /// Keeps a unit's stream of results whole when the unit gives none: the cycles stay numbered, the values turn bad,
@@ -33,7 +33,7 @@ internal sealed class ResultKeeper
     }
 
     /// <summary>Every result that is issued carries this very object, so sinks can tell a reload by it.</summary>
-    public UnitModel Model { get; set; }
+    public UnitModel Model { get; private set; }
 
     /// <summary>The unit's own part of the state, from which it can be made anew.</summary>
     public UnitState UnitState { get; private set; }
@@ -96,6 +96,13 @@ internal sealed class ResultKeeper
         [],
         [.. _alarms.Select(alarm => new AlarmEvent(AlarmChange.Cleared, alarm, _time.GetUtcNow()))],
         new UnitState { Shelves = UnitState.Shelves, OutOfService = UnitState.OutOfService });
+
+    /// <summary>Turns to an edited model, whose priorities hold for the daemon's alarms too.</summary>
+    public void Follow(UnitModel edited)
+    {
+        Model = edited;
+        Restore(WholeState());
+    }
 
     /// <summary>The wall clock has been set. Each shelf keeps the time it had left, and tells its new end.</summary>
     public void MoveClock(TimeSpan jump)

@@ -1,7 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Recond.Connectors;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 // Cycles go by the monotonic clock, but a unit is told the time of day, and reckons shelves and rates by that.
 internal sealed partial class UnitRunner

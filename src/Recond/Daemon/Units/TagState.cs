@@ -2,13 +2,17 @@ using Recond.Connectors;
 using Recond.Estimation.Cycles;
 using Recond.Sites;
 
-namespace Recond.Daemon;
+namespace Recond.Daemon.Units;
 
 /// <summary>What is known of one tag, and how long that stands. One thread at a time may use it.</summary>
 internal sealed class TagState(string tag, Input input, Link link, TimeProvider time)
 {
-    /// <summary>When the sender's clock and the wall clock last agreed.</summary>
+    /// <summary>A live reading that is dated so near its arrival shows that its sender has our time.</summary>
+    private static readonly TimeSpan Prompt = TimeSpan.FromMinutes(1);
+
+    /// <summary>When the wall clock last fitted the sender's dates.</summary>
     private ClockMark _agreed = ClockMark.Now(time);
+    private bool _hasHadOurTime;
     private Reading? _good;
     private bool _isBad;
     private bool _isNew;
@@ -79,7 +83,7 @@ internal sealed class TagState(string tag, Input input, Link link, TimeProvider 
 
     /// <summary>
     /// The time of a reading's arrival, to judge its date by. If the wall clock has been set, the sender's may or may
-    /// not have been set with it. Where its date fits neither, the reading gets the greater age.
+    /// not have been set with it. Where nothing shows which, the reading gets the greater age.
     /// </summary>
     private DateTimeOffset SendersTime(Reading reading)
     {
@@ -87,12 +91,15 @@ internal sealed class TagState(string tag, Input input, Link link, TimeProvider 
         DateTimeOffset unset = now.Time - now.JumpSince(_agreed, time);
         DateTimeOffset date = reading.Date ?? now.Time;
         (TimeSpan offWall, TimeSpan offUnset) = ((now.Time - date).Duration(), (unset - date).Duration());
+        bool isLive = !reading.Arrival.IsReplay;
+        _hasHadOurTime |= isLive && reading.Date is not null && offWall <= Prompt;
         if (offWall <= offUnset && offWall <= Input.StaleAfter)
         {
             return (_agreed = now).Time;
         }
 
-        return offUnset <= Input.StaleAfter || unset > now.Time ? unset : now.Time;
+        bool isSenderUnset = isLive && _hasHadOurTime && offUnset <= Input.StaleAfter;
+        return isSenderUnset || unset > now.Time ? unset : now.Time;
     }
 
     private bool IsOvertaken(Reading reading, Reading last)
