@@ -13,7 +13,7 @@ public class CycleBenchmarks
     private Readings _readings = null!;
     private Unit _unit = null!;
 
-    [Params("steam, 28 streams", "10,000 streams", "10,000, 1 % dropouts", "drums, 1600 eqs.")]
+    [Params("steam, 28 streams", "10,000 streams", "10,000, 1 % dropouts", "100,000 streams", "drums, 1600 eqs.")]
     public string Plant { get; set; } = "";
 
     [GlobalSetup]
@@ -23,10 +23,17 @@ public class CycleBenchmarks
         {
             "steam" => ModelLoader.Load(Repository.PathTo("config", "steam", "model.yaml")),
             "drums" => ModelLoader.Parse(GeneratedPlants.Drums(10, 20), Plant),
-            _ => ModelLoader.Parse(GeneratedPlants.Network(10_000), Plant),
+            _ => ModelLoader.Parse(
+                GeneratedPlants.Network(Plant.StartsWith("100", StringComparison.Ordinal) ? 100_000 : 10_000), Plant),
         };
         _readings = new Readings(model, 211, dropouts: Plant.Contains("dropouts", StringComparison.Ordinal) ? 0.01 : 0);
         _unit = new Unit(model);
+
+        // Diagnosis begins when the horizon is full and the noise is known.
+        for (int cycle = 0; cycle < 50; cycle++)
+        {
+            Cycle();
+        }
     }
 
     [Benchmark]

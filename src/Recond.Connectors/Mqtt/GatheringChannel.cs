@@ -54,6 +54,11 @@ internal sealed class GatheringChannel(MqttClientOptions options) : IMqttChannel
 
     public Task WriteAsync(ReadOnlySequence<byte> buffer, bool isEndOfPacket, CancellationToken cancellationToken)
     {
+        if (buffer.Length > MostGathered)
+        {
+            return PassAsync(buffer, cancellationToken);
+        }
+
         foreach (ReadOnlyMemory<byte> part in buffer)
         {
             _gathered.Write(part.Span);
@@ -64,6 +69,13 @@ internal sealed class GatheringChannel(MqttClientOptions options) : IMqttChannel
     }
 
     public void Dispose() => _tcp.Dispose();
+
+    /// <summary>A large unit's result is tens of megabytes, and gains nothing by being copied.</summary>
+    private async Task PassAsync(ReadOnlySequence<byte> large, CancellationToken cancellation)
+    {
+        await FlushAsync(cancellation);
+        await _tcp.WriteAsync(large, isEndOfPacket: true, cancellation);
+    }
 
     private async Task FlushAsync(CancellationToken cancellation)
     {

@@ -13,6 +13,7 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
 {
     private readonly string _result = $"{prefix}/{unit.Name}/result";
     private readonly ArrayBufferWriter<byte> _buffer = new();
+    private readonly ArrayBufferWriter<byte> _document = new();
     private readonly HashSet<string> _removed = [];
     private CycleResult? _last;
     private UnitModel _model = unit;
@@ -30,13 +31,14 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
     };
 
-    /// <summary>The document and the values.</summary>
+    /// <summary>The document and the values. They must have been sent before the next call.</summary>
     /// <param name="canExpire">MQTT 5 lets the broker forget a good value that a killed daemon never withdrew.</param>
     public IEnumerable<MqttApplicationMessage> Of(CycleResult result, bool canExpire)
     {
         _last = result;
+        var document = new ReadOnlySequence<byte>(Json(_document, json => ResultJson.Write(json, result)));
         return Follow(result.Model)
-            .Append(new() { Topic = _result, PayloadSegment = Json(json => ResultJson.Write(json, result)) })
+            .Append(new() { Topic = _result, Payload = document })
             .Concat(Values(result, canExpire));
     }
 
@@ -100,14 +102,16 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         Retain = true,
     };
 
-    private byte[] Json(Action<Utf8JsonWriter> write)
+    private byte[] Json(Action<Utf8JsonWriter> write) => Json(_buffer, write).ToArray();
+
+    private static ReadOnlyMemory<byte> Json(ArrayBufferWriter<byte> buffer, Action<Utf8JsonWriter> write)
     {
-        _buffer.ResetWrittenCount();
-        using (var json = new Utf8JsonWriter(_buffer, ResultJson.Options))
+        buffer.ResetWrittenCount();
+        using (var json = new Utf8JsonWriter(buffer, ResultJson.Options))
         {
             write(json);
         }
 
-        return _buffer.WrittenSpan.ToArray();
+        return buffer.WrittenMemory;
     }
 }

@@ -2,6 +2,7 @@ using Recond.Estimation.Alarms;
 using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Results;
+using Recond.Estimation.Solving;
 using Recond.Estimation.Steadiness;
 using Recond.Estimation.Tanks;
 using Recond.Models;
@@ -51,9 +52,8 @@ internal sealed class SteadyEstimator : IEstimator
         bool isSteady = _moves.Observe(_doubtful);
         _tanks.Observe(_horizon, time, _hasJustMoved);
         bool isSolved = _builder.Reconcile(deadline);
-
-        // While the load moves or the unit is down nothing is usable anyway, so a failure then is no alarm.
-        if (isSolved || !(_moves.CyclesSinceLoadChange < _model.Horizon || Shutdown.Holds(_model, _horizon)))
+        bool isSettled = _horizon.Age >= _model.Horizon;
+        if (isSolved || !IsExcused(_builder.Reconciler.Failure!, isSettled))
         {
             solver.Observe(_builder.Reconciler.Failure);
         }
@@ -63,7 +63,6 @@ internal sealed class SteadyEstimator : IEstimator
             return CycleResult.Failed(_model, time, cycle, _builder.Reconciler.Failure!.Reason, _horizon.Latest);
         }
 
-        bool isSettled = _horizon.Age >= _model.Horizon;
         Finding finding = _diagnostician.Observe(time, _doubtful, deadline);
         bool isBalanced = _imbalance.Observe(
             _horizon.Evidence, _builder.Assessment.Global, isSettled, finding, _doubtful, deadline);
@@ -74,6 +73,14 @@ internal sealed class SteadyEstimator : IEstimator
         };
         return _builder.Solved(time, cycle, trust, _spikes);
     }
+
+    /// <summary>
+    /// While the load moves or the unit is down nothing is usable anyway, so a failure then is no alarm. Nor is a slow
+    /// start, in which a large unit's structure is analysed and its code compiled.
+    /// </summary>
+    private bool IsExcused(SolverFailure failure, bool isSettled) => (failure.IsOutOfTime && !isSettled)
+        || _moves.CyclesSinceLoadChange < _model.Horizon
+        || Shutdown.Holds(_model, _horizon);
 
     /// <summary>A node that loses an unknown amount has no balance. The rest is solved without it.</summary>
     private void OpenLeakingNodes()

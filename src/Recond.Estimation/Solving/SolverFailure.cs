@@ -12,6 +12,9 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
 {
     private const int MostNamed = 5;
 
+    /// <summary>Whether the deadline stopped the solver, which says nothing against the model or the readings.</summary>
+    internal bool IsOutOfTime { get; private init; }
+
     /// <summary>Describes the state that the solver was left in.</summary>
     internal static SolverFailure Of(SolveOutcome outcome, Solver solver)
     {
@@ -40,7 +43,10 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
             (SolveOutcome.OutOfTime, _) => $"the time ran out before {names} could be met",
             (_, []) => "the search for the best fit did not settle",
             _ => $"{names} could not be met",
-        });
+        })
+        {
+            IsOutOfTime = outcome == SolveOutcome.OutOfTime,
+        };
     }
 
     private static IEnumerable<int> WorstFirst(IEnumerable<int> rows, Linearisation at)

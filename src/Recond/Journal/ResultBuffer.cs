@@ -1,4 +1,5 @@
 using Recond.Estimation.Results;
+using Recond.Models;
 
 namespace Recond.Journal;
 
@@ -15,6 +16,11 @@ internal sealed class ResultBuffer(TimeProvider time)
     private readonly Dictionary<string, (ResultBlock Block, long Opened)> _open = [];
     private List<ResultBlock> _full = [];
     private long _bytes;
+
+    /// <summary>How long a unit's results wait here. A large unit fills its block before the span is over.</summary>
+    public static TimeSpan LongestWait(UnitModel model) => TimeSpan.FromSeconds(Math.Min(
+        BlockSpan.TotalSeconds,
+        model.Cycle.TotalSeconds * BlockBytes / (model.Variables.Count * ResultBlock.PointBytes)));
 
     /// <summary>False if there is no room, and the result is dropped.</summary>
     public bool Add(CycleResult result)

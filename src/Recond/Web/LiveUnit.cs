@@ -12,11 +12,10 @@ internal sealed class LiveUnit(UnitModel model, TimeProvider time)
 {
     private const int MostRecent = 2048;
 
-    private static readonly TimeSpan Unjournalled = ResultBuffer.BlockSpan + TimeSpan.FromSeconds(5);
-
     /// <summary>For a busy machine, so that a fast unit is not called stalled at each hiccup.</summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(3);
 
+    private readonly TimeSpan _unjournalled = ResultBuffer.LongestWait(model) + TimeSpan.FromSeconds(5);
     private readonly Lock _gate = new();
     private readonly Queue<CycleResult> _recent = [];
     private readonly Lazy<Task<ReadOnlyMemory<byte>>> _document =
@@ -51,7 +50,7 @@ internal sealed class LiveUnit(UnitModel model, TimeProvider time)
             _latest = result;
             Volatile.Write(ref _heard, time.GetTimestamp());
             _recent.Enqueue(result);
-            while (_recent.Count > MostRecent || (result.Time - _recent.Peek().Time).Duration() > Unjournalled)
+            while (_recent.Count > MostRecent || (result.Time - _recent.Peek().Time).Duration() > _unjournalled)
             {
                 _recent.Dequeue();
             }

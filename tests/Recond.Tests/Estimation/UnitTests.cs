@@ -70,6 +70,18 @@ public sealed class UnitTests
     }
 
     [Fact]
+    public void Running_out_of_time_is_an_alarm_only_once_the_unit_has_warmed_up()
+    {
+        (var unit, var random) = (new Unit(Tee), new Random(1));
+
+        CycleResult[] results = [.. Enumerable.Range(1, 12).Select(
+            cycle => unit.Step(Tee.Snapshot(Tee.Noisy(Flows, random), cycle), new CancellationToken(canceled: true)))];
+
+        Assert.All(results, result => Assert.Equal(UnitStatus.Failed, result.Status));
+        Assert.Equal(Tee.Horizon, Assert.Single(results, result => result.Events.Count > 0).Cycle);
+    }
+
+    [Fact]
     public void What_the_remaining_meters_cannot_give_has_no_value()
     {
         CycleResult result = Run(21, (cycle, samples) => samples.AsSpan(0, cycle > 20 ? 2 : 0).Fill(Sample.Bad))[^1];
