@@ -55,9 +55,11 @@ public sealed class OutageTests : IAsyncDisposable
         Child daemon = _bench.Run("version: 3.1.1", port: cable.Port);
         await _bench.HealthyAsync();
 
-        // The reload withdraws two values and removes the third, and no cycle follows to say so again.
+        // The reload withdraws two values and removes the third, and no cycle follows to say so again. A tick may be
+        // under way, so the feed gets a tag that nobody sends.
         cable.Block();
-        _bench.Folder.Write("split.yaml", model.Replace("100ms", "1h").Replace("bottom", "side"));
+        _bench.Folder.Write(
+            "split.yaml", model.Replace("100ms", "1h").Replace("bottom", "side").Replace("feed: {", "feed: { tag: x,"));
         await daemon.WritesAsync("Reloaded");
         await daemon.WritesAsync("it does not answer");
         cable.Unplug();

@@ -13,6 +13,11 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
     /// <summary>Fewer tags than this going at once is chance, unless their connection is down.</summary>
     private const int Together = 3;
 
+    /// <summary>A connection may take this long to open, however fast the unit's cycle is.</summary>
+    private static readonly TimeSpan Connecting = TimeSpan.FromSeconds(5);
+
+    /// <summary>The cycles that a tag gets for its first reading.</summary>
+    private readonly double _grace = Math.Max(Math.Max(model.Horizon, 10), Connecting / model.Cycle);
     private readonly Debounce[] _tags = new Debounce[model.Variables.Count];
     private readonly string?[] _alarmOf = new string?[model.Variables.Count];
     private readonly Dictionary<string, List<int>> _groups = [];
@@ -28,8 +33,7 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
             AdoptStanding();
         }
 
-        // At the start a tag gets a whole horizon, and at least ten cycles, for its first reading.
-        bool isEarly = ++_cycles < Math.Max(model.Horizon, 10);
+        bool isEarly = ++_cycles < _grace;
         bool anyNew = false;
         foreach (int j in horizon.Meters)
         {

@@ -33,13 +33,29 @@ public sealed class MissingTests
         Assert.Equal(("missing-F1", AlarmChange.Raised), (raised.Alarm.Id, raised.Change));
     }
 
-    private static AlarmEvent[] Run(SampleState state, Func<int, int, bool> isOut)
+    [Theory]
+    [InlineData(SampleState.Silent, 45, false)]
+    [InlineData(SampleState.Disconnected, 45, false)]
+    [InlineData(SampleState.Silent, 55, true)]
+    [InlineData(SampleState.Disconnected, 55, true)]
+    public void A_fast_unit_gives_its_connection_five_seconds_to_open(SampleState state, int cycles, bool isAlarm)
     {
-        (var unit, var random) = (new Unit(Network), new Random(1));
-        double[] truth = [.. Network.Variables.Select(variable => variable.Nominal!.Value)];
-        return [.. Enumerable.Range(1, 40).SelectMany(cycle =>
+        UnitModel fast = Plants.Parse(GeneratedPlants.Network(100) + "\ncycle: 100ms\n");
+
+        AlarmEvent[] events = Run(state, (cycle, _) => cycle <= cycles, fast, cycles: 60);
+
+        Assert.Equal(isAlarm, events.Any(change => change.Alarm.Kind == AlarmKind.Missing));
+    }
+
+    private static AlarmEvent[] Run(
+        SampleState state, Func<int, int, bool> isOut, UnitModel? model = null, int cycles = 40)
+    {
+        model ??= Network;
+        (var unit, var random) = (new Unit(model), new Random(1));
+        double[] truth = [.. model.Variables.Select(variable => variable.Nominal!.Value)];
+        return [.. Enumerable.Range(1, cycles).SelectMany(cycle =>
         {
-            Snapshot snapshot = Network.Snapshot(Network.Noisy(truth, random), cycle);
+            Snapshot snapshot = model.Snapshot(model.Noisy(truth, random), cycle);
             foreach (int j in Enumerable.Range(0, truth.Length).Where(j => isOut(cycle, j)))
             {
                 snapshot.Samples[j] = new Sample(state, double.NaN);
