@@ -52,6 +52,7 @@ public sealed class ConsoleRouteTests : IAsyncDisposable
         Assert.InRange(metrics["""recond_cycle_seconds_count{unit="split"}"""], 4, 1e4);
         Assert.InRange(metrics["""recond_readings_taken_total{unit="split"}"""], 12, 1e6);
         Assert.Equal(1, metrics["""recond_connection_up{connection="broker"}"""]);
+        Assert.Equal(0, metrics["recond_values_superseded_total"]);
         Assert.Equal("ok\n", await _http.GetStringAsync("readyz", Token));
 
         Assert.Contains("did you mean 'split'?", await RefusalAsync("api/units/splat", HttpStatusCode.NotFound));

@@ -8,6 +8,12 @@ public interface IPublisher : IResultSink, IEventSink
     /// <summary>The broker has acknowledged this event of this unit.</summary>
     event Action<string, AlarmEvent>? Confirmed;
 
+    /// <summary>Results that gave way to a newer one before they could be sent.</summary>
+    Tally Superseded { get; }
+
+    /// <summary>Results whose document was sent, but whose value topics gave way.</summary>
+    Tally ValuesSuperseded { get; }
+
     /// <summary>Carries on from an earlier run. Any other alarm of the unit that is retained is withdrawn.</summary>
     /// <param name="standing">The last event of each standing alarm, unless that is waiting.</param>
     /// <param name="waiting">The events that are not confirmed, in order.</param>

@@ -24,21 +24,24 @@ internal sealed partial class ResultPublisher : IPublisher
     private readonly ILogger _log;
     private readonly Dictionary<string, Sender> _byName;
     private readonly Dictionary<string, Sender> _byAlarmFolder;
+    private readonly ResultRounds _rounds;
     private readonly Tally _unanswered;
     private CommandListener? _commands;
 
     public ResultPublisher(string prefix, IEnumerable<UnitModel> units, TimeProvider time, ILogger log)
     {
         (_prefix, _time, _log, Superseded, Refused) = (prefix, time, log, new Tally(time), new Tally(time));
-        _unanswered = new Tally(time);
+        (ValuesSuperseded, _unanswered) = (new Tally(time), new Tally(time));
         _byName = units.ToDictionary(unit => unit.Name, unit => new Sender(unit.Name, new(), new(prefix, unit)));
         _byAlarmFolder = _byName.Values.ToDictionary(unit => unit.Messages.AlarmFolder);
+        _rounds = new([.. _byName.Values.Select(unit => (unit.Outbox, unit.Messages))], CountValuesSuperseded);
     }
 
     public event Action<string, AlarmEvent>? Confirmed;
 
-    /// <summary>Results that gave way to a newer one before they could be sent.</summary>
     public Tally Superseded { get; }
+
+    public Tally ValuesSuperseded { get; }
 
     /// <summary>Alarm and status messages that the broker would not take.</summary>
     public Tally Refused { get; }
@@ -95,19 +98,21 @@ internal sealed partial class ResultPublisher : IPublisher
         }
 
         // "online" vouches for what is retained, so that is brought up to date first.
-        await session.PublishAllAsync(
-            _byName.Values.SelectMany(unit => unit.Messages.Repeat(!unit.Outbox.HasResult, session.UsesVersion5)),
-            abort);
-        await FlushAsync(session, abort);
+        await session.PublishAllAsync(_rounds.Repeat(session.UsesVersion5), abort);
+        await FlushAsync(session, catchUp: true, abort);
         await SendAsync(session, [Status("online")], abort);
         using CancellationTokenRegistration wake = stop.Register(() => _bell.Writer.TryWrite(true));
         while (!stop.IsCancellationRequested)
         {
-            await _bell.Reader.ReadAsync(abort);
-            await FlushAsync(session, abort);
+            if (!_rounds.IsBehind)
+            {
+                await _bell.Reader.ReadAsync(abort);
+            }
+
+            await FlushAsync(session, catchUp: false, abort);
         }
 
-        await FlushAsync(session, abort);
+        await FlushAsync(session, catchUp: true, abort);
         await SendAsync(session, [Status("offline")], abort);
     }
 
@@ -129,7 +134,15 @@ internal sealed partial class ResultPublisher : IPublisher
         _bell.Writer.TryWrite(true);
     }
 
-    private async Task FlushAsync(MqttSession session, CancellationToken abort)
+    private void CountValuesSuperseded()
+    {
+        if (ValuesSuperseded.Count())
+        {
+            LogValuesSuperseded(ValuesSuperseded.Total);
+        }
+    }
+
+    private async Task FlushAsync(MqttSession session, bool catchUp, CancellationToken abort)
     {
         // Each unit has one message in flight at most, which keeps its order; several units fill the broker's window.
         var window = new ParallelOptions { MaxDegreeOfParallelism = session.Window, CancellationToken = abort };
@@ -148,10 +161,7 @@ internal sealed partial class ResultPublisher : IPublisher
                 });
             }
 
-            await session.PublishAllAsync(
-                _byName.Values.SelectMany(unit =>
-                    unit.Outbox.TakeResult() is { } result ? unit.Messages.Of(result, session.UsesVersion5) : []),
-                abort);
+            await session.PublishAllAsync(_rounds.Next(session.UsesVersion5, catchUp), abort);
         }
         while (isMore);
     }
@@ -218,6 +228,9 @@ internal sealed partial class ResultPublisher : IPublisher
 
     [LoggerMessage(6, LogLevel.Warning, "Results are not reaching the broker in time ({Total} superseded so far).")]
     private partial void LogSuperseded(long total);
+
+    [LoggerMessage(105, LogLevel.Warning, "The broker is behind, so value topics skip cycles ({Total} so far).")]
+    private partial void LogValuesSuperseded(long total);
 
     [LoggerMessage(7, LogLevel.Error, "The broker refused {Topic}: {Reason}; check its access list ({Total} so far).")]
     private partial void LogRefused(string topic, MqttClientPublishReasonCode reason, long total);

@@ -31,22 +31,25 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
     };
 
-    /// <summary>The document and the values. They must have been sent before the next call.</summary>
-    /// <param name="canExpire">MQTT 5 lets the broker forget a good value that a killed daemon never withdrew.</param>
-    public IEnumerable<MqttApplicationMessage> Of(CycleResult result, bool canExpire)
+    /// <summary>It must have been sent before the next call.</summary>
+    public IEnumerable<MqttApplicationMessage> Document(CycleResult result)
     {
         _last = result;
         var document = new ReadOnlySequence<byte>(Json(_document, json => ResultJson.Write(json, result)));
-        return Follow(result.Model)
-            .Append(new() { Topic = _result, Payload = document })
-            .Concat(Values(result, canExpire));
+        return Follow(result.Model).Append(new() { Topic = _result, Payload = document });
     }
+
+    /// <summary>The value topics of the last document.</summary>
+    /// <param name="canExpire">MQTT 5 lets the broker forget a good value that a killed daemon never withdrew.</param>
+    public IEnumerable<MqttApplicationMessage> Values(bool canExpire) => _last is { } result
+        ? Enumerable.Range(0, result.Variables.Count).Select(variable => Value(result, variable, canExpire))
+        : [];
 
     /// <summary>
     /// For a new session: the last one may have swallowed what was to withdraw or remove a retained value.
     /// </summary>
     public IEnumerable<MqttApplicationMessage> Repeat(bool withValues, bool canExpire) =>
-        _removed.Select(Removal).Concat(withValues && _last is { } last ? Values(last, canExpire) : []);
+        _removed.Select(Removal).Concat(withValues ? Values(canExpire) : []);
 
     public MqttApplicationMessage[] Event(AlarmEvent change)
     {
@@ -79,9 +82,6 @@ internal sealed class UnitMessages(string prefix, UnitModel unit)
         _removed.ExceptWith(_values);
         return _removed.Select(Removal);
     }
-
-    private IEnumerable<MqttApplicationMessage> Values(CycleResult result, bool canExpire) =>
-        Enumerable.Range(0, result.Variables.Count).Select(variable => Value(result, variable, canExpire));
 
     private MqttApplicationMessage Value(CycleResult result, int variable, bool canExpire) => new()
     {

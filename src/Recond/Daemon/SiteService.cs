@@ -81,9 +81,10 @@ internal sealed partial class SiteService(
         List<IResultSink> sinks = [journal, .. otherSinks];
         List<IEventSink> listeners = [new AlarmLog(logs.CreateLogger("alarms")), .. otherListeners];
         List<string> outlets = [];
+        IPublisher? publisher = null;
         if (site.Publish is { } publication)
         {
-            IPublisher publisher = PublishOn(brokers[publication.Connection], publication, memories);
+            publisher = PublishOn(brokers[publication.Connection], publication, memories);
             sinks.Add(publisher);
             listeners.Add(publisher);
             outlets.Add($"{publication.Prefix}/<unit>/result");
@@ -122,7 +123,7 @@ internal sealed partial class SiteService(
         desk.Open(units.ToDictionary(unit => unit.Model.Name, unit => unit.Runner));
         foreach (ISiteWatcher watcher in watchers)
         {
-            watcher.Watch(new Wiring(units, connections));
+            watcher.Watch(new Wiring(units, connections, publisher));
         }
 
         await SuperviseAsync(

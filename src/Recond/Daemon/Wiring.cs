@@ -1,11 +1,13 @@
 using Recond.Connectors;
+using Recond.Connectors.Mqtt;
 using Recond.Daemon.Units;
 using Recond.Models;
 
 namespace Recond.Daemon;
 
 /// <summary>The parts of a running site.</summary>
-internal sealed record Wiring(IReadOnlyList<WiredUnit> Units, IReadOnlyDictionary<string, IReadingSource> Connections);
+internal sealed record Wiring(
+    IReadOnlyList<WiredUnit> Units, IReadOnlyDictionary<string, IReadingSource> Connections, IPublisher? Publisher);
 
 internal sealed record WiredUnit(UnitModel Model, Sampler Sampler, UnitRunner Runner);
 

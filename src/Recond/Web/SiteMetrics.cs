@@ -37,6 +37,12 @@ internal sealed class SiteMetrics(LiveSite site, JournalWriter journal) : ISiteW
             Count("readings_bad", "Readings that were unreadable or marked bad.", of, () => source.BadReadings);
         }
 
+        if (wiring.Publisher is { Superseded: var results, ValuesSuperseded: var values })
+        {
+            Count("results_superseded", "Results that gave way before they were published.", [], () => results.Total);
+            Count("values_superseded", "Results published without their value topics.", [], () => values.Total);
+        }
+
         Measure(
             "journal_up", "1 while the journal is being written.", [], () => journal.Health.Trouble is null ? 1 : 0);
         Count("journal_results_dropped", "Results that the journal left out.", [], () => journal.DroppedResults.Total);

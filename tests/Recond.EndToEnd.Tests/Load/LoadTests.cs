@@ -95,10 +95,12 @@ public sealed class LoadTests(Published published) : IDisposable
         long made = heard.GroupBy(r => r.Unit).Sum(unit => unit.Last().Cycle - unit.First().Cycle + 1);
         (long overruns, long taken) = (Total("overruns") + Total("cycles_skipped"), Total("readings_taken"));
         (long unstored, int failed) = (Total("journal_results_dropped"), heard.Count(receipt => receipt.IsFailed));
+        long thinned = Total("values_superseded");
         _trial.Target(overruns == 0, $"Overruns: {overruns}");
         _trial.Check(taken > 0, $"Readings: {readings} sent, {taken} taken");
         _trial.Target(taken == readings, $"Readings dropped: {readings - taken}");
         _trial.Target(made == heard.Length, $"Results dropped: {made - heard.Length} of {made}");
+        _trial.Target(thinned == 0, $"Results without their value topics: {thinned}");
         _trial.Target(unstored == 0, $"Results that the journal dropped: {unstored}");
         _trial.Target(failed == 0, $"Results without values: {failed}");
     }
