@@ -18,6 +18,7 @@ internal sealed class SteadyEstimator : IEstimator
     private readonly UnitModel _independent;
     private readonly Parts _parts;
     private readonly MoveDetector _moves;
+    private readonly LoneReadings _lone;
     private readonly TankFarm _tanks;
     private readonly Func<int, bool> _hasJustMoved;
     private readonly Diagnostician _diagnostician;
@@ -32,7 +33,7 @@ internal sealed class SteadyEstimator : IEstimator
         (_model, _horizon, _faults) = (model, horizon, faults);
         (_independent, _parts) = (IndependentBalances.Of(model), new Parts(model));
         var noise = new NoiseLevels(horizon);
-        _moves = new MoveDetector(model, horizon, noise);
+        (_moves, _lone) = (new MoveDetector(model, horizon, noise), new LoneReadings(model, horizon));
         (_tanks, _hasJustMoved) = (new TankFarm(model), _moves.HasJustMoved);
         _diagnostician = new Diagnostician(model, horizon, noise, _moves, faults, frozen);
         _imbalance = new ImbalanceWatch(model, board);
@@ -66,6 +67,7 @@ internal sealed class SteadyEstimator : IEstimator
         Finding finding = _diagnostician.Observe(time, _doubtful, deadline);
         bool isBalanced = _imbalance.Observe(
             _horizon.Evidence, _builder.Assessment.Global, isSettled, finding, _doubtful, deadline);
+        isSteady &= _lone.Observe(_builder.Assessment, _doubtful);
         _parts.Extend(_doubtful);
         var trust = new Trust(isSettled, isSteady, isBalanced && finding == Finding.Nothing, _doubtful)
         {
