@@ -55,7 +55,7 @@ internal sealed class Diagnostician
     {
         (_model, _horizon, _noise, _faults, _frozen) = (model, horizon, noise, faults, frozen);
         var thresholds = new Thresholds(horizon.Meters.Length);
-        _history = new History(horizon);
+        _history = new History(horizon, noise);
         _screen = new Screen(_history, thresholds, model.Equations.Unknowns);
         _investigator = new Investigator(_history, thresholds, moves, faults);
         _noisy = new NoiseWatch(model, horizon, _history, noise, faults);
@@ -63,6 +63,8 @@ internal sealed class Diagnostician
     }
 
     private bool IsSuspicious => _amiss.Count > 0 && _waited < Stale;
+
+    private int MetersInUse => _horizon.Evidence.InUse.AsSpan().Count(true);
 
     /// <summary>From now on the estimates come from this reconciler.</summary>
     public void Follow(Reconciler reconciler)
@@ -79,18 +81,11 @@ internal sealed class Diagnostician
     /// <summary>Call it after each solution. It marks the meters that are in doubt.</summary>
     public Finding Observe(DateTimeOffset time, Span<bool> doubtful, CancellationToken deadline)
     {
-        ForgetReturnedMeters();
-        _test.Update(_horizon, _noise, _faults);
-        _history.Push(time, _reconciler.Values, _test.Scales, learns: !IsSuspicious);
-        _recovery.Observe(_test, _reconciler.Values, _horizon.Latest);
-        _noisy.Observe(_test);
-        if (_faults.Returned.Count == 0 && (_waited < Stale || _amiss.Count == 0 || _waited % 8 == 0))
+        if (!HasStalled())
         {
-            _screen.Run(_test, _suspects);
-            Investigate(deadline);
+            Examine(time, deadline);
         }
 
-        (_waited, _calm) = _amiss.Count > 0 ? (_waited + 1, 0) : _calm < Calm ? (_waited, _calm + 1) : (0, Calm);
         Finding finding = IsSuspicious ? Finding.Suspicion : Finding.Nothing;
         for (int k = 0; k < _amiss.Count && IsSuspicious; k++)
         {
@@ -109,6 +104,37 @@ internal sealed class Diagnostician
         return finding;
     }
 
+    /// <summary>
+    /// Such a cycle is no evidence. It repeats the noise and spikes of the last, which would soon pass for faults.
+    /// </summary>
+    private bool HasStalled()
+    {
+        (int stalled, int heard) = (0, 0);
+        foreach (int j in _horizon.Meters)
+        {
+            (stalled, heard) = (stalled + (_noise.IsStalled(j) ? 1 : 0), heard + (_horizon.Latest[j].HasValue ? 1 : 0));
+        }
+
+        return 2 * stalled > heard;
+    }
+
+    private void Examine(DateTimeOffset time, CancellationToken deadline)
+    {
+        ForgetReturnedMeters();
+        _test.Update(_horizon, _noise, _faults);
+        _history.Push(time, _reconciler.Values, _test.Scales, learns: !IsSuspicious);
+        _recovery.Observe(_test, _reconciler.Values, _horizon.Latest);
+        _noisy.Observe(_test);
+        if (_faults.Returned.Count == 0 && (_waited < Stale || _amiss.Count == 0 || _waited % 8 == 0))
+        {
+            _screen.Run(_test, _suspects);
+            ReopenAmbiguities();
+            Investigate(deadline);
+        }
+
+        (_waited, _calm) = _amiss.Count > 0 ? (_waited + 1, 0) : _calm < Calm ? (_waited, _calm + 1) : (0, Calm);
+    }
+
     /// <summary>What a meter did while it was faulty must not count against it now that it is back.</summary>
     private void ForgetReturnedMeters()
     {
@@ -121,6 +147,22 @@ internal sealed class Diagnostician
         _history.Restart();
         _faults.Returned.ForEach(j => _history.Baseline[j] = _screen.BaselineFit[j]);
         _faults.Returned.Clear();
+    }
+
+    /// <summary>
+    /// Meters that have come back may tell a fault's suspects apart. If it is not the lead, the real one shows again,
+    /// and would be blamed on others for as long as it counts as named.
+    /// </summary>
+    private void ReopenAmbiguities()
+    {
+        bool IsShowing(Fault fault) => fault.IsAmbiguous && fault.MetersInUse < MetersInUse && _suspects.UnorderedItems
+            .Any(suspect => fault.Causes.IndexOf(Cause.Meter(suspect.Element)) > 0);
+
+        if (_suspects.Count > 0 && _faults.All.FirstOrDefault(IsShowing) is { } reopened)
+        {
+            _faults.Remove(reopened);
+            _suspects.Clear();
+        }
     }
 
     private void Investigate(CancellationToken deadline)
@@ -188,6 +230,7 @@ internal sealed class Diagnostician
             HealthyLevel = scale * verdict.HealthyLevel,
             Deviation = Math.Abs(scale) * verdict.Deviation,
             Peak = Math.Abs(verdict.Size) / verdict.Deviation,
+            MetersInUse = MetersInUse,
         };
         double size = scale * verdict.Size;
         double level = fault.Lead.IsLeak

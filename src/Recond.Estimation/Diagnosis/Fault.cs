@@ -28,6 +28,9 @@ internal sealed class Fault(AlarmKind kind, List<Cause> causes, DateTimeOffset s
     /// <summary>The largest error so far, in standard deviations. It sets how far down counts as recovered.</summary>
     public double Peak { get; set; }
 
+    /// <summary>How many meters were in use when it was found; 0 if that was before a restart.</summary>
+    public int MetersInUse { get; init; }
+
     public int RecoveredCycles { get; set; }
 }
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Recond.Estimation.Horizons;
+using Recond.Estimation.Steadiness;
 
 namespace Recond.Estimation.Diagnosis;
 
@@ -25,6 +26,7 @@ internal sealed class History
     private const float Spike = 3;
 
     private readonly Horizon _horizon;
+    private readonly NoiseLevels _noise;
     private readonly int _width;
     private readonly float[] _readings;
     private readonly float[] _residuals;
@@ -36,10 +38,10 @@ internal sealed class History
     private long _pushed;
     private long _start;
 
-    public History(Horizon horizon)
+    public History(Horizon horizon, NoiseLevels noise)
     {
         int unknowns = horizon.Evidence.Samples.Tags;
-        (_horizon, Baseline) = (horizon, new double[unknowns]);
+        (_horizon, _noise, Baseline) = (horizon, noise, new double[unknowns]);
         _width = (unknowns + Vector<float>.Count - 1) / Vector<float>.Count * Vector<float>.Count;
         (_readings, _residuals) = (new float[Depth * _width], new float[Depth * _width]);
         (_raw, _limits, _sums) = (new float[Window * _width], new float[_width], new float[_width]);
@@ -74,6 +76,9 @@ internal sealed class History
             (bool hasValue, double value) = (_horizon.Latest[j].HasValue, _horizon.Latest[j].Value);
             (readings[j], raw[j]) = hasValue ? ((float)value, (float)(value - estimate[j])) : (float.NaN, before[j]);
             _limits[j] = Spike * (float)scales[j];
+
+            // A spike that is held would fill the filter's window.
+            raw[j] = _noise.IsStalled(j) && Math.Abs(raw[j] - before[j]) > _limits[j] ? before[j] : raw[j];
         }
 
         Clean();

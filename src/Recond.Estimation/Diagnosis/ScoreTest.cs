@@ -77,9 +77,11 @@ internal sealed class ScoreTest
         _covariance.TakeDeviationsFromVariances();
         for (int k = 0; k < faults.All.Count; k++)
         {
-            if (faults.All[k] is { IsAmbiguous: true, Lead: { IsLeak: false, Index: var lead } })
+            if (faults.All[k] is { IsAmbiguous: true, Lead: { IsLeak: false, Index: var lead } } fault
+                && evidence.InUse[lead])
             {
-                variances[lead] *= Ignored;
+                // A small meter may stand in for a large one, whose error is far beyond its own sigma.
+                variances[lead] = Ignored * double.MaxNumber(variances[lead], fault.Deviation * fault.Deviation);
             }
         }
 

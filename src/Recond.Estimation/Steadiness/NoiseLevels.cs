@@ -36,6 +36,9 @@ internal sealed class NoiseLevels(Horizon horizon)
     /// <summary>The share of cycles that bring the tag a new value.</summary>
     public double ChangeRate(int j) => _tags[j].ChangeRate;
 
+    /// <summary>Whether a tag that brings a new value in most cycles is only holding its last.</summary>
+    public bool IsStalled(int j) => horizon.Latest[j].State == SampleState.Held && _tags[j].ChangeRate > 0.5;
+
     /// <summary>The cycles from one new value to the next: the shorter of its last two gaps.</summary>
     public long Interval(int j) => _tags[j].Changes < 3 ? _cycles : Math.Min(_tags[j].Gap, _tags[j].GapBefore);
 
