@@ -8,7 +8,7 @@ internal sealed class LineSearch(Linearisation linearisation, Misfit misfit, Ste
 {
     /// <summary>The share of the predicted gain that must come true. It is high enough to damp a zigzag.</summary>
     private const double Sufficient = 0.1;
-    /// <summary>A penalty that keeps having to rise stops easing off, or the steps could go round in a circle.</summary>
+    /// <summary>A penalty that keeps having to rise stops easing off, or the steps could go in circles.</summary>
     private const int MostRises = 4;
 
     private const double ShortestLength = 1e-12;

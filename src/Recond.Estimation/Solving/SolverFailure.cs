@@ -12,7 +12,7 @@ public sealed record SolverFailure(IReadOnlyList<string> Suspects, string Reason
 {
     private const int MostNamed = 5;
 
-    /// <summary>Whether the deadline stopped the solver, which says nothing against the model or the readings.</summary>
+    /// <summary>Whether the deadline stopped the solver, which says nothing against model or readings.</summary>
     internal bool IsOutOfTime { get; private init; }
 
     /// <summary>Describes the state that the solver was left in.</summary>

@@ -95,7 +95,8 @@ public sealed class ResultRoundsTests
             topics.Add(message.Topic);
             if (message.Retain)
             {
-                _retained[message.Topic] = JsonElement.Parse(message.Payload.ToArray()).GetProperty("value").GetDouble();
+                var payload = JsonElement.Parse(message.Payload.ToArray());
+                _retained[message.Topic] = payload.GetProperty("value").GetDouble();
             }
         }
 
