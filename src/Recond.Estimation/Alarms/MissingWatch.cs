@@ -38,7 +38,8 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         foreach (int j in horizon.Meters)
         {
             Sample sample = horizon.Latest[j];
-            bool isAwaited = isEarly && (sample.State == SampleState.Silent || horizon.Age == 0);
+            bool isAwaited = isEarly
+                && (sample.State is SampleState.Silent or SampleState.Disconnected || horizon.Age == 0);
             bool isExpected = !outOfService[j] && model.Variables[j].IsMeasured;
             _tags[j] = isExpected ? _tags[j] : default;
             if (isExpected)

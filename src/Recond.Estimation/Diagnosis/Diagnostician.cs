@@ -41,6 +41,7 @@ internal sealed class Diagnostician
     private readonly Investigator _investigator;
     private readonly NoiseWatch _noisy;
     private readonly RecoveryWatch _recovery;
+    private readonly Ambiguities _ambiguities;
     private readonly PriorityQueue<int, double> _suspects = new();
     private readonly List<int> _amiss = [];
     private Reconciler _reconciler = null!;
@@ -60,11 +61,10 @@ internal sealed class Diagnostician
         _investigator = new Investigator(_history, thresholds, moves, faults);
         _noisy = new NoiseWatch(model, horizon, _history, noise, faults);
         _recovery = new RecoveryWatch(model, _history, faults);
+        _ambiguities = new Ambiguities(model, horizon, faults);
     }
 
     private bool IsSuspicious => _amiss.Count > 0 && _waited < Stale;
-
-    private int MetersInUse => _horizon.Evidence.InUse.AsSpan().Count(true);
 
     /// <summary>From now on the estimates come from this reconciler.</summary>
     public void Follow(Reconciler reconciler)
@@ -92,16 +92,7 @@ internal sealed class Diagnostician
             doubtful[_amiss[k]] = true;
         }
 
-        for (int k = 0; k < _faults.All.Count; k++)
-        {
-            if (_faults.All[k] is { IsAmbiguous: true, Lead: var lead })
-            {
-                doubtful[lead.IsLeak ? _model.Nodes[lead.Index].In[0] : lead.Index] = true;
-                finding = Finding.Ambiguity;
-            }
-        }
-
-        return finding;
+        return _ambiguities.Mark(finding, doubtful);
     }
 
     /// <summary>
@@ -123,12 +114,17 @@ internal sealed class Diagnostician
         ForgetReturnedMeters();
         _test.Update(_horizon, _noise, _faults);
         _history.Push(time, _reconciler.Values, _test.Scales, learns: !IsSuspicious);
+        _investigator.CountRow();
         _recovery.Observe(_test, _reconciler.Values, _horizon.Latest);
         _noisy.Observe(_test);
         if (_faults.Returned.Count == 0 && (_waited < Stale || _amiss.Count == 0 || _waited % 8 == 0))
         {
             _screen.Run(_test, _suspects);
-            ReopenAmbiguities();
+            if (_ambiguities.Reopen(_test, _suspects.UnorderedItems.Select(item => item.Element)))
+            {
+                _suspects.Clear();
+            }
+
             Investigate(deadline);
         }
 
@@ -147,22 +143,6 @@ internal sealed class Diagnostician
         _history.Restart();
         _faults.Returned.ForEach(j => _history.Baseline[j] = _screen.BaselineFit[j]);
         _faults.Returned.Clear();
-    }
-
-    /// <summary>
-    /// Meters that have come back may tell a fault's suspects apart. If it is not the lead, the real one shows again,
-    /// and would be blamed on others for as long as it counts as named.
-    /// </summary>
-    private void ReopenAmbiguities()
-    {
-        bool IsShowing(Fault fault) => fault.IsAmbiguous && fault.MetersInUse < MetersInUse && _suspects.UnorderedItems
-            .Any(suspect => fault.Causes.IndexOf(Cause.Meter(suspect.Element)) > 0);
-
-        if (_suspects.Count > 0 && _faults.All.FirstOrDefault(IsShowing) is { } reopened)
-        {
-            _faults.Remove(reopened);
-            _suspects.Clear();
-        }
     }
 
     private void Investigate(CancellationToken deadline)
@@ -230,7 +210,6 @@ internal sealed class Diagnostician
             HealthyLevel = scale * verdict.HealthyLevel,
             Deviation = Math.Abs(scale) * verdict.Deviation,
             Peak = Math.Abs(verdict.Size) / verdict.Deviation,
-            MetersInUse = MetersInUse,
         };
         double size = scale * verdict.Size;
         double level = fault.Lead.IsLeak

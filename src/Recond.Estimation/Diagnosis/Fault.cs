@@ -28,8 +28,8 @@ internal sealed class Fault(AlarmKind kind, List<Cause> causes, DateTimeOffset s
     /// <summary>The largest error so far, in standard deviations. It sets how far down counts as recovered.</summary>
     public double Peak { get; set; }
 
-    /// <summary>How many meters were in use when it was found; 0 if that was before a restart.</summary>
-    public int MetersInUse { get; init; }
+    /// <summary>Of an ambiguous fault: the meters that were not in use when it was found, or at the restart.</summary>
+    public int[]? MetersOut { get; set; }
 
     public int RecoveredCycles { get; set; }
 }

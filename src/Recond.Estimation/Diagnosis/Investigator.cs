@@ -30,6 +30,11 @@ internal sealed class Investigator(History history, Thresholds thresholds, MoveD
     /// <summary>A leak moves a nonlinear unit far from where its earlier residuals were taken.</summary>
     private const double BentSlack = 0.1;
 
+    /// <summary>In rows of the history, which has none for a cycle that stalled or failed.</summary>
+    private long _sinceLoadChange = int.MaxValue;
+
+    public void CountRow() => _sinceLoadChange = Math.Min(_sinceLoadChange + 1, moves.CyclesSinceLoadChange);
+
     /// <summary>The verdicts, if they are ripe.</summary>
     /// <param name="isDue">Whether it has waited long enough to say what it can.</param>
     /// <param name="isAmiss">Whether there is a material imbalance, ripe or not.</param>
@@ -84,8 +89,8 @@ internal sealed class Investigator(History history, Thresholds thresholds, MoveD
     {
         (double newer, double older) =
             (course.Median(0, episode.Length / 2) - before, course.Median(episode.Length / 2, episode.Length) - before);
-        bool followsLoad = Math.Abs(moves.CyclesSinceLoadChange - History.Delay - episode.Onset) <= 4
-            || moves.CyclesSinceLoadChange <= episode.Onset;
+        bool followsLoad = Math.Abs(_sinceLoadChange - History.Delay - episode.Onset) <= 4
+            || _sinceLoadChange <= episode.Onset;
         return episode.Onset >= (followsLoad ? AfterLoadChange : (2 * moves.LongestBurst) + 2)
             && course.Step.Length > 2 * moves.LongestBurst
             && newer / older is > 0.6 and < 4;

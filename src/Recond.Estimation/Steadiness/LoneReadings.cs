@@ -28,8 +28,7 @@ internal sealed class LoneReadings(UnitModel model, Horizon horizon)
     private readonly int[] _meters =
         [.. horizon.Meters.ToArray().Except(model.Nodes.Select(node => node.Inventory?.Level ?? -1))];
 
-    /// <summary>Each tag's last value that had a quorum, and for how many more cycles in use that counts.</summary>
-    private readonly (double Value, int Cycles)[] _confirmed = new (double, int)[model.Variables.Count];
+    private readonly Confirmed[] _confirmed = new Confirmed[model.Variables.Count];
 
     /// <summary>Call it after the reconciliation. It marks such tags, and says whether there is none.</summary>
     public bool Observe(Assessment assessment, Span<bool> doubtful)
@@ -39,8 +38,9 @@ internal sealed class LoneReadings(UnitModel model, Horizon horizon)
         {
             if (!evidence.InUse[j])
             {
-                // Its return gets the whole time again.
-                _confirmed[j].Cycles = _confirmed[j].Cycles > 0 ? _patience : 0;
+                // Its return gets the whole time again once. A tag that keeps coming and going is a slow one.
+                (_confirmed[j].Cycles, _confirmed[j].MayRenew) =
+                    (_confirmed[j].MayRenew ? _patience : _confirmed[j].Cycles, false);
                 continue;
             }
 
@@ -48,7 +48,7 @@ internal sealed class LoneReadings(UnitModel model, Horizon horizon)
                 (assessment.Values[j], assessment.Sigmas[j], evidence.Inliers[j]);
             if (samples >= Quorum)
             {
-                _confirmed[j] = (value, _patience);
+                _confirmed[j] = new Confirmed(value, _patience, MayRenew: true);
             }
             else if (_confirmed[j].Cycles > 0)
             {
@@ -64,4 +64,7 @@ internal sealed class LoneReadings(UnitModel model, Horizon horizon)
 
         return isNone;
     }
+
+    /// <summary>A tag's last value that had a quorum, and for how many more cycles in use that counts.</summary>
+    private record struct Confirmed(double Value, int Cycles, bool MayRenew);
 }

@@ -4,6 +4,7 @@ using Recond.Estimation.Results;
 using Recond.Models;
 using Recond.Simulation.Plants;
 using Recond.Simulation.Scenarios;
+using Recond.Tests.Support;
 using static Recond.Tests.Diagnosis.Rehearsals;
 
 namespace Recond.Tests.Diagnosis;
@@ -49,13 +50,20 @@ public sealed class GapTests
     {
         Rehearsal run = Steam.Resting(seed)
             .With(FaultKind.Missing, "F3", 0, 100, 260)
+            .With(FaultKind.Missing, "F27", 0, 240)
             .With(FaultKind.Bias, "F13", 10, 200);
 
-        Assert.Equal(0, run.RunTo(400).Misleading);
+        Assert.Equal(0, run.RunTo(230).Misleading);
+        for (int cycle = 231; cycle < 400; cycle++)
+        {
+            CycleResult now = run.Step().Result;
+            Assert.False(now.Usable && now.Of("F13").Quality == Quality.Good, $"F13 is good in cycle {cycle}.");
+        }
+
         CycleResult result = run.Step().Result;
 
         Assert.All(Accusations(run), id => Assert.Contains("F13", id, StringComparison.Ordinal));
-        Assert.Contains("F13", Assert.Single(result.Alarms).Suspects);
+        Assert.Contains("F13", Assert.Single(result.Alarms, alarm => alarm.Kind != AlarmKind.Missing).Suspects);
     }
 
     private static string[] Accusations(Rehearsal run) => [.. run.Events

@@ -47,6 +47,10 @@ public sealed class MissingTests
         Assert.Equal(isAlarm, events.Any(change => change.Alarm.Kind == AlarmKind.Missing));
     }
 
+    [Fact]
+    public void A_second_connection_gets_that_time_too() =>
+        Assert.Empty(Run(SampleState.Disconnected, (cycle, j) => j < 20 && cycle < 9));
+
     private static AlarmEvent[] Run(
         SampleState state, Func<int, int, bool> isOut, UnitModel? model = null, int cycles = 40)
     {

@@ -59,6 +59,29 @@ public sealed class ThinHorizonTests
     }
 
     [Fact]
+    public void A_spike_is_doubted_after_a_long_stall_that_ended_in_staleness()
+    {
+        CycleResult[] results = Run(cycle => cycle switch
+        {
+            < Gap => Sample.Fresh(2),
+            < 60 => Sample.Held(2),
+            < 70 => Sample.Stale,
+            _ => Sample.Fresh(3),
+        });
+
+        AssertDoubted(results[^1]);
+    }
+
+    [Fact]
+    public void A_tag_that_has_taken_to_coming_and_going_is_believed_in_the_end()
+    {
+        CycleResult[] results =
+            Run(cycle => cycle < 16 ? Sample.Fresh(2) : cycle % 8 < 6 ? new(StateAt(cycle % 8 == 0), 3) : Sample.Stale);
+
+        Assert.All(results[63..69], result => Assert.True(result.Usable));
+    }
+
+    [Fact]
     public void A_slow_tag_is_believed_at_once()
     {
         CycleResult[] results = Run(cycle => new Sample(StateAt(cycle % 15 == 1), 2 + ((cycle - 1) / 15 % 2)));
