@@ -53,7 +53,7 @@ public sealed class ConsolePageTests(Chromium chromium) : PageTest(chromium), IC
         await ShowsAsync(Meter("feed"), "<i id=made>");
 
         // Nothing is published under that tag, so it goes missing.
-        await Page.Locator("[data-alarm^=missing-]").GetByText("Acknowledge").ClickAsync();
+        await Page.Locator("[data-alarm=missing-feed]").GetByText("Acknowledge").ClickAsync();
         await GoToAsync("Alarms");
         await ShowsAsync(Panel("History"), $"acknowledged by {Markup}");
 
