@@ -16,14 +16,17 @@ internal sealed class Ambiguities(UnitModel model, Horizon horizon, Faults fault
 
     /// <summary>Withdraws a fault whose suspects can now be told apart, and says whether there was one.</summary>
     /// <param name="suspects">The meters that the screen has found.</param>
-    public bool Reopen(ScoreTest test, IEnumerable<int> suspects)
+    public bool Reopen(ScoreTest test, PriorityQueue<int, double> suspects)
     {
         _reopened.Cycles = Math.Max(0, _reopened.Cycles - 1);
-        bool[] inUse = horizon.Evidence.InUse;
-        foreach (Fault fault in faults.All.Where(fault => fault.IsAmbiguous))
+        for (int k = 0; k < faults.All.Count; k++)
         {
-            fault.MetersOut ??= Array.FindAll(horizon.Meters.ToArray(), j => !inUse[j]);
-            foreach (int suspect in Array.Exists(fault.MetersOut, j => inUse[j]) ? suspects : [])
+            if (faults.All[k] is not { IsAmbiguous: true } fault || !HasRegainedMeters(fault))
+            {
+                continue;
+            }
+
+            foreach ((int suspect, _) in suspects.UnorderedItems)
             {
                 if (fault.Causes.IndexOf(Cause.Meter(suspect)) > 0 && !AreTwins(test, fault.Lead, suspect))
                 {
@@ -62,5 +65,13 @@ internal sealed class Ambiguities(UnitModel model, Horizon horizon, Faults fault
     {
         test.RunSignature(lead);
         return Math.Pow(test.Scores[meter], 2) > 0.5 * test.ScoreOf(lead) * test.ScoreVariances[meter];
+    }
+
+    /// <summary>The first call notes which meters are out.</summary>
+    private bool HasRegainedMeters(Fault fault)
+    {
+        bool[] inUse = horizon.Evidence.InUse;
+        fault.MetersOut ??= Array.FindAll(horizon.Meters.ToArray(), j => !inUse[j]);
+        return Array.Exists(fault.MetersOut, j => inUse[j]);
     }
 }

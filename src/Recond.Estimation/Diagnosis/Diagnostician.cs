@@ -120,7 +120,7 @@ internal sealed class Diagnostician
         if (_faults.Returned.Count == 0 && (_waited < Stale || _amiss.Count == 0 || _waited % 8 == 0))
         {
             _screen.Run(_test, _suspects);
-            if (_ambiguities.Reopen(_test, _suspects.UnorderedItems.Select(item => item.Element)))
+            if (_ambiguities.Reopen(_test, _suspects))
             {
                 _suspects.Clear();
             }
