@@ -33,6 +33,13 @@ public sealed class TimeTests
         Assert.Empty(export.Warnings);
     }
 
+    [Theory]
+    [InlineData("14/03/26 07", "14/03/26 08")]
+    [InlineData("2026-03-14T07Z", "2026-03-14T08Z")]
+    [InlineData("3/14/2026 7 AM", "3/14/2026 8 AM")]
+    public void A_time_may_have_an_hour_and_no_minutes(string first, string second) => Assert.Equal(
+        ["03-14 07:00:00 1 2", "03-14 08:00:00 3 4"], Export.Read($"{Header}{first},1,2\n{second},3,4\n").Cycles);
+
     [Fact]
     public void A_tag_that_seldom_reports_is_placed_in_that_hour_by_its_neighbours()
     {
