@@ -19,18 +19,18 @@ public static class DesignPoint
         // A nominal counts whether or not its variable has a meter, but a meter's counts for far more.
         UnitModel design = model with
         {
-            Variables = [.. model.Variables.Select(variable => variable is { IsMeasured: false, Nominal: { } nominal }
+            Variables = [.. model.Variables.Select(variable => variable is { HasMeter: false, Nominal: { } nominal }
                 ? variable with { Noise = new Spread(1000 * (nominal != 0 ? Math.Abs(nominal) : 1), IsRelative: false) }
                 : variable)],
         };
-        bool metersSuffice = model.Variables.All(variable => !variable.IsMeasured || variable.Nominal is not null);
+        bool metersSuffice = model.Variables.All(variable => !variable.HasMeter || variable.Nominal is not null);
         UnitModel used = metersSuffice ? model : design;
 
         var reconciler = new Reconciler(used, Method.LeastSquares);
         Evidence evidence = ReadingsOf(used, j => model.Variables[j].Nominal ?? double.NaN);
         bool isSolved = reconciler.Reconcile(evidence);
         string[] lacking = [.. model.Variables
-            .Where((variable, j) => variable is { IsMeasured: true, Nominal: null }
+            .Where((variable, j) => variable is { HasMeter: true, Nominal: null }
                 && !(isSolved && reconciler.IsDetermined(j)))
             .Select(variable => variable.Name)];
         if (lacking is [var first, ..])
@@ -57,7 +57,7 @@ public static class DesignPoint
         var evidence = new Evidence(model, depth);
         for (int j = 0; j < model.Variables.Count; j++)
         {
-            evidence.InUse[j] = model.Variables[j].IsMeasured;
+            evidence.InUse[j] = model.Variables[j].HasMeter;
             evidence.Samples[0, j] = evidence.InUse[j] ? reading(j) : double.NaN;
         }
 

@@ -27,7 +27,7 @@ public sealed class OperatingPoints
         (_model, _design) = (model, DesignPoint.Of(model));
         _flows = model.Nodes.Count > 0
             ? [.. model.Nodes.SelectMany(node => node.In.Concat(node.Out))]
-            : [.. Enumerable.Range(0, _design.Length).Where(j => model.Variables[j].IsMeasured)];
+            : [.. Enumerable.Range(0, _design.Length).Where(j => model.Variables[j].HasMeter)];
         _yielding = new Lazy<UnitModel>(Yielding);
     }
 
@@ -97,7 +97,7 @@ public sealed class OperatingPoints
             return tanks.Any(tank => tank.Accumulation == j) ? 1e-6 * largest
                 : tanks.Any(tank => tank.Level == j) ? 1e-6 * level
                 : _flows.Contains(j) ? 0.01 * Math.Sqrt(largest * Math.Max(Math.Abs(_design[j]), 1e-9 * largest))
-                : variable.IsMeasured ? 30 * (variable.Noise.At(level) + variable.Offset.At(level))
+                : variable.HasMeter ? 30 * (variable.Noise.At(level) + variable.Offset.At(level))
                 : 100 * level;
         }
 

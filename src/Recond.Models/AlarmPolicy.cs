@@ -10,6 +10,11 @@ public enum AlarmPriority
 /// <summary>A model's <c>alarms</c>. The delays come on top of the evidence that each kind of fault needs.</summary>
 public sealed record AlarmPolicy
 {
+    public static TimeSpan DefaultFalseAlarmInterval { get; } = TimeSpan.FromDays(365);
+
+    /// <summary>The wanted mean time between the unit's false alarms. The tests' thresholds follow from it.</summary>
+    public TimeSpan FalseAlarmInterval { get; init; } = DefaultFalseAlarmInterval;
+
     public TimeSpan OnDelay { get; init; }
 
     public TimeSpan OffDelay { get; init; }

@@ -7,4 +7,15 @@ public sealed record Balance(string Name, Place Place)
 {
     /// <summary>As the file has it. Empty for a node.</summary>
     public string Text { get; init; } = "";
+
+    /// <summary>Null if it always holds.</summary>
+    public Condition? When { get; init; }
+
+    /// <summary>Null if it is exact.</summary>
+    public EquationError? Error { get; init; }
 }
+
+/// <summary>What an equation with an <c>accuracy</c> is off by.</summary>
+/// <param name="Variable">The index of the variable that stands for it.</param>
+/// <param name="Deviation">Its standard deviation about zero.</param>
+public sealed record EquationError(int Variable, double Deviation);

@@ -7,6 +7,7 @@ namespace Recond.Models;
 public sealed record UnitModel
 {
     private readonly Dictionary<string, int> _indexes = [];
+    private readonly EquationSystem? _allEquations;
 
     public required string Name { get; init; }
 
@@ -26,7 +27,16 @@ public sealed record UnitModel
 
     public required AlarmPolicy Alarms { get; init; }
 
-    /// <summary>The declared variables, followed by one for each KPI.</summary>
+    /// <summary>About how long the unit takes to settle after a change; null if the file does not say.</summary>
+    public TimeSpan? SettlingTime { get; init; }
+
+    /// <summary>Null if the file does not say what steady means.</summary>
+    public SteadyState? SteadyState { get; init; }
+
+    /// <summary>The file that the key <c>baseline</c> names, and where that key is.</summary>
+    public (string Path, Place Place)? BaselineFile { get; init; }
+
+    /// <summary>The declared variables, the switches, those that balances add, and one for each KPI.</summary>
     public required IReadOnlyList<Variable> Variables
     {
         get;
@@ -42,13 +52,36 @@ public sealed record UnitModel
     /// <summary>The nodes, then the equations: the first rows of <see cref="Equations"/>.</summary>
     public required IReadOnlyList<Balance> Balances { get; init; }
 
-    /// <summary>The last unknowns of <see cref="Equations"/>, and in the same order its last rows.</summary>
+    public IReadOnlyList<Switch> Switches { get; init; } = [];
+
+    public IReadOnlyList<Tank> Tanks { get; init; } = [];
+
+    /// <summary>The last rows of <see cref="Equations"/>.</summary>
+    public IReadOnlyList<ZeroRow> ZeroRows { get; init; } = [];
+
+    /// <summary>The uses of <c>delay()</c> and <c>lag()</c>, an inner one before the one that holds it.</summary>
+    public IReadOnlyList<PastValue> PastValues { get; init; } = [];
+
+    /// <summary>Two rows for each of <see cref="PastValues"/>: its signal, and its time in seconds.</summary>
+    public EquationSystem PastArguments { get; init; } = new([], unknowns: 0);
+
+    /// <summary>The last unknowns of <see cref="Equations"/>. Their rows follow the balances, in the same order.</summary>
     public required IReadOnlyList<Auxiliary> Auxiliaries { get; init; }
 
     public required IReadOnlyList<Corner> Corners { get; init; }
 
-    /// <summary>What must be zero. Its unknowns are the variables, followed by the auxiliaries.</summary>
+    /// <summary>
+    /// What must be zero. Its unknowns are the variables, followed by the auxiliaries. Rows that the switches turn off
+    /// say 0 = 0. In a model as it is read, the switches are in their normal states.
+    /// </summary>
     public required EquationSystem Equations { get; init; }
+
+    /// <summary>The same with every row on, whatever its switch.</summary>
+    public EquationSystem AllEquations
+    {
+        get => _allEquations ?? Equations;
+        private init => _allEquations = value;
+    }
 
     /// <summary>The formulas of the last variables. They follow from a solution and never constrain it.</summary>
     public required EquationSystem Kpis { get; init; }
@@ -67,8 +100,33 @@ public sealed record UnitModel
     /// <summary>The index of a variable, or -1.</summary>
     public int IndexOf(string variable) => _indexes.GetValueOrDefault(variable, -1);
 
-    /// <summary>The node, equation or inequality behind a row of <see cref="Equations"/>.</summary>
-    public Balance Row(int row) => row < Balances.Count ? Balances[row] : Auxiliaries[row - Balances.Count].Source;
+    /// <summary>The index of the first of the <see cref="ZeroRows"/> among the rows.</summary>
+    public int FirstZeroRow => Balances.Count + Auxiliaries.Count;
+
+    /// <summary>What is behind a row of <see cref="Equations"/>: the balances, auxiliaries and zero rows.</summary>
+    public Balance Row(int row)
+    {
+        if (row < Balances.Count)
+        {
+            return Balances[row];
+        }
+
+        return row < FirstZeroRow ? Auxiliaries[row - Balances.Count].Source : ZeroRows[row - FirstZeroRow].Source;
+    }
+
+    /// <summary>The model with only those rows on that hold in some states of its switches.</summary>
+    /// <param name="states">One for each switch; null where it is unknown, so that nothing about it holds.</param>
+    public UnitModel Switched(IReadOnlyList<bool?> states)
+    {
+        if (Switches.Count == 0)
+        {
+            return this;
+        }
+
+        int[] off = [.. Enumerable.Range(0, Equations.Count)
+            .Where(row => Row(row).When is { } condition && states[condition.Switch] != condition.IsOn)];
+        return this with { AllEquations = AllEquations, Equations = AllEquations.Without(off) };
+    }
 
     /// <summary>Where the file has the node, equation or inequality of this name, or else the variable.</summary>
     public Place PlaceOf(string name) =>

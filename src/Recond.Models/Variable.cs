@@ -39,13 +39,20 @@ public sealed record Variable
 
     public Place Place { get; init; }
 
-    /// <summary>Whether it drives a dynamic model. Its readings are taken as they are.</summary>
+    /// <summary>Whether its readings are taken as they are: it drives a dynamic model, or is a switch.</summary>
     public bool IsInput { get; init; }
 
     /// <summary>How late an input takes effect, or how old the value is that a meter shows.</summary>
     public TimeSpan Delay { get; init; }
 
+    /// <summary>Whether it is the state of a <see cref="Switch"/>.</summary>
+    public bool IsSwitch { get; init; }
+
+    /// <summary>Whether a tag is read for it.</summary>
     public bool IsMeasured => Noise.IsGiven || Offset.IsGiven || IsInput;
+
+    /// <summary>Whether its tag measures a quantity, as a switch's does not.</summary>
+    public bool HasMeter => IsMeasured && !IsSwitch;
 
     /// <summary>The size that the model file leads one to expect; 0 if it gives none.</summary>
     public double UsualLevel => Nominal is { } nominal and not 0 ? Math.Abs(nominal) : (Range?.High - Range?.Low) ?? 0;

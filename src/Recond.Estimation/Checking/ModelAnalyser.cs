@@ -39,7 +39,7 @@ public static class ModelAnalyser
             [.. model.Variables.Select((variable, j) => new VariableAnalysis(
                 assessment.ClassOf(j),
                 assessment.Sigmas[j],
-                variable.IsMeasured ? Redundancy(j) : double.NaN,
+                variable.HasMeter ? Redundancy(j) : double.NaN,
                 detectable[j]))],
             Twins.Find(at.System),
             Dependences(at),
@@ -58,7 +58,7 @@ public static class ModelAnalyser
     /// <summary>A guess may lie where the equations have no solution, so a few are tried before giving up.</summary>
     private static (Reconciler, Evidence) Solve(UnitModel model)
     {
-        bool guesses = model.Variables.Any(variable => variable is { IsMeasured: true, Nominal: null });
+        bool guesses = model.Variables.Any(variable => variable is { HasMeter: true, Nominal: null });
         SolverFailure? failure = null;
         foreach ((int attempt, double level) in GuessedLevels.Take(guesses ? GuessedLevels.Length : 1).Index())
         {

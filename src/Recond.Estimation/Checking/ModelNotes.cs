@@ -11,26 +11,26 @@ internal static class ModelNotes
     {
         HashSet<int> used = [.. model.Equations.Columns, .. model.Kpis.Columns];
         used.UnionWith(model.Nodes.Select(node => node.Inventory?.Level ?? -1));
-        bool hasNominals = model.Variables.All(variable => !variable.IsMeasured || variable.Nominal is not null);
+        bool hasNominals = model.Variables.All(variable => !variable.HasMeter || variable.Nominal is not null);
         (string Note, Func<Variable, int, bool> AppliesTo)[] checks =
         [
             ("No equation uses {0}.",
                 (_, j) => j < model.FirstKpi && !used.Contains(j)),
             ("The equations alone force {0} to zero; is a stream left out of a balance?",
-                (variable, j) => variable.IsMeasured
+                (variable, j) => variable.HasMeter
                     && assessment.Sigmas[j] < 1e-9 * evidence.Scales[j]
                     && Math.Abs(assessment.Values[j]) < 1e-6 * evidence.Scales[j]),
             ("The nominal values do not fit the balances at {0}.",
                 (_, j) => hasNominals && assessment.Z[j] > 3 * Math.Sqrt(model.Horizon)),
             ("A reading at the nominal value would be outside the range, and so bad, for {0}.",
-                (variable, _) => variable.IsMeasured
+                (variable, _) => variable.HasMeter
                     && (variable.Nominal < variable.Range?.Low || variable.Nominal > variable.Range?.High)),
             ("Bounds add no redundancy; fix {0} with an equation in place of an equal min and max.",
                 (variable, _) => variable.Min == variable.Max),
             ("A percentage needs a 'nominal' or 'range' to stay sensible near zero; give one to {0}.",
                 (variable, _) => IsRelative(variable) && variable.UsualLevel == 0),
             ("The figures above depend on the operating point, which was guessed; give {0} a 'nominal'.",
-                (variable, _) => variable is { IsMeasured: true, Nominal: null }
+                (variable, _) => variable is { HasMeter: true, Nominal: null }
                     && (!model.Equations.IsLinear || !model.Kpis.IsLinear || IsRelative(variable))),
         ];
         foreach ((string note, Func<Variable, int, bool> appliesTo) in checks)

@@ -119,7 +119,7 @@ internal sealed class Faults
         int meter = MeterNamed(name);
         if (meter < 0)
         {
-            string[] meters = [.. _model.Variables.Where(v => v.IsMeasured).Select(v => v.Name)];
+            string[] meters = [.. _model.Variables.Where(v => v.HasMeter).Select(v => v.Name)];
             return $"'{name}' is not a meter of this unit; {Spelling.Hint(name, meters)}";
         }
 
@@ -143,7 +143,7 @@ internal sealed class Faults
     private static bool IsMixed(Alarm alarm) => alarm.Kind == AlarmKind.Imbalance && alarm.Id != ImbalanceWatch.Id;
 
     private int MeterNamed(string name) =>
-        _model.IndexOf(name) is >= 0 and var j && _model.Variables[j].IsMeasured ? j : -1;
+        _model.IndexOf(name) is >= 0 and var j && _model.Variables[j].HasMeter ? j : -1;
 
     private int NodeNamed(string name) =>
         _model.Nodes.Index().FirstOrDefault(node => node.Item.Name == name, (-1, null!)).Index;

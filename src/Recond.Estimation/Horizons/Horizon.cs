@@ -20,7 +20,7 @@ internal sealed class Horizon
         Evidence = new Evidence(model, depth);
         Times = new DateTimeOffset[depth];
         Latest = new Sample[model.Variables.Count];
-        _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured)];
+        _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].HasMeter)];
         _ranges =
             [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
         _conversions =

@@ -19,7 +19,7 @@ public sealed class OutlierFinder(UnitModel model, OutlierRule rule, Method meth
     {
         OutlierRule.Cutoff given => given.Sigmas,
         OutlierRule.FalseAlarms wanted =>
-            Limits.Sidak((long)depth * model.Variables.Count(v => v.IsMeasured), wanted.Rate),
+            Limits.Sidak((long)depth * model.Variables.Count(v => v.HasMeter), wanted.Rate),
         OutlierRule.FirstCutPoint => method.Loss.CutPoints.First,
         OutlierRule.SecondCutPoint => method.Loss.CutPoints.Second,
         _ => double.NaN,

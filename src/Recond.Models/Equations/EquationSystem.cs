@@ -9,6 +9,7 @@ public sealed class EquationSystem
     private readonly double[] _coefficients;
     private readonly double[] _constants;
     private readonly Tape?[] _tapes;
+    private readonly bool[] _isOff;
 
     internal EquationSystem(IReadOnlyList<Formula> rows, int unknowns)
     {
@@ -23,18 +24,23 @@ public sealed class EquationSystem
         _coefficients = [.. rows.SelectMany(row => row.Coefficients)];
         _constants = [.. rows.Select(row => row.Constant)];
         _tapes = [.. rows.Select(row => row.Tape)];
+        _isOff = new bool[rows.Count];
         ScratchLength = _tapes.Select(tape => tape?.ScratchLength ?? 0).DefaultIfEmpty().Max();
     }
 
-    private EquationSystem(EquationSystem whole, IEnumerable<int> linearRows)
+    private EquationSystem(EquationSystem whole, IEnumerable<int> rowsOff)
     {
         (Unknowns, RowStarts, Columns) = (whole.Unknowns, whole.RowStarts, whole.Columns);
         (_coefficients, _constants) = ([.. whole._coefficients], [.. whole._constants]);
-        (_tapes, ScratchLength) = (whole._tapes, whole.ScratchLength);
-        foreach (int row in linearRows)
+        _tapes = [.. whole._tapes];
+        _isOff = [.. whole._isOff];
+        ScratchLength = whole.ScratchLength;
+        foreach (int row in rowsOff)
         {
             _coefficients.AsSpan(RowStarts[row]..RowStarts[row + 1]).Clear();
             _constants[row] = 0;
+            _tapes[row] = null;
+            _isOff[row] = true;
         }
     }
 
@@ -53,14 +59,14 @@ public sealed class EquationSystem
 
     public bool IsLinear => ScratchLength == 0;
 
-    /// <summary>The same with some linear rows turned into 0 = 0, so that all keep their numbers.</summary>
+    /// <summary>The same with some rows turned into 0 = 0, so that all keep their numbers.</summary>
     public EquationSystem Without(IReadOnlyCollection<int> linearRows) =>
         linearRows.Count == 0 ? this : new EquationSystem(this, linearRows);
 
     /// <summary>The same with an amount taken off some linear rows, as a node that loses that much has.</summary>
     public EquationSystem Less(IEnumerable<(int Row, double Amount)> losses)
     {
-        var system = new EquationSystem(this, linearRows: []);
+        var system = new EquationSystem(this, rowsOff: []);
         foreach ((int row, double amount) in losses)
         {
             system._constants[row] -= amount;
@@ -68,6 +74,9 @@ public sealed class EquationSystem
 
         return system;
     }
+
+    /// <summary>Whether <see cref="Without"/> has turned it into 0 = 0.</summary>
+    public bool IsOff(int row) => _isOff[row];
 
     public bool IsLinearRow(int row) => _tapes[row] is null;
 

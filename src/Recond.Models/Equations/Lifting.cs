@@ -16,6 +16,8 @@ internal sealed class Lifting(int declared)
 
     public List<Corner> Corners { get; } = [];
 
+    public List<(PastValue Use, Formula Signal, Formula Seconds)> PastValues { get; } = [];
+
     public void Begin(TapeBuilder tape, Balance source)
     {
         (_tape, _source) = (tape, source);
@@ -24,6 +26,16 @@ internal sealed class Lifting(int declared)
 
     /// <summary>Turns "this step is not negative" into an equation with a slack.</summary>
     public void RequireNotNegative(int step) => Define(step, exponent: 1, min: 0);
+
+    /// <summary>A new unknown for a step's delayed or lagged value, which at rest equals the step.</summary>
+    public int Past(int step, int seconds, bool isLag)
+    {
+        int unknown = _tape.Load(declared + Auxiliaries.Count);
+        PastValues.Add((new PastValue(Auxiliaries.Count, isLag), _tape.Build(step), _tape.Build(seconds)));
+        Formula row = _tape.Build(_tape.Apply(Operation.Subtract, step, unknown));
+        Auxiliaries.Add((new Auxiliary(_source, double.NegativeInfinity), row));
+        return unknown;
+    }
 
     public int Apply(Operation operation, int a, int b)
     {

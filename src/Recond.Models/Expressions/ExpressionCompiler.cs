@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Recond.Models.Equations;
 using Recond.Models.Files;
 
@@ -22,25 +23,17 @@ internal sealed class ExpressionCompiler(Scope scope)
     private int _stepsLeft;
     private int _modelStepsLeft = MostStepsPerModel;
     private int _depth;
+    private int _pastDepth;
+    private bool _isTryingFunction;
     private bool _failed;
 
-    /// <summary>The formula left - right. An inequality also adds its slack to the lifting's unknowns.</summary>
-    public Formula? Compile(Relation relation, Setting source, Lifting? lifting, Balance row) => Compile(source, () =>
-    {
-        _lifting = lifting;
-        lifting?.Begin(_tape, row);
-        var frame = new Frame(source, []);
-        (int left, int right) = (Emit(relation.Left, frame), Emit(relation.Right, frame));
-        int difference = relation.Comparison == Comparison.AtMost
-            ? _tape.Apply(Operation.Subtract, right, left)
-            : _tape.Apply(Operation.Subtract, left, right);
-        if (relation.Comparison != Comparison.Equal && !_failed)
-        {
-            lifting?.RequireNotNegative(difference);
-        }
+    [MemberNotNullWhen(true, nameof(_lifting))]
+    private bool IsLifting => _lifting is not null && !_failed && _pastDepth == 0;
 
-        return difference;
-    });
+    /// <summary>The formula left - right. An inequality also adds its slack to the lifting's unknowns.</summary>
+    /// <param name="added">Variables that the balance's keys add to its right side.</param>
+    public Formula? Compile(Relation relation, Setting source, Lifting? lifting, Balance row, int[] added) =>
+        Compile(source, () => EmitRelation(relation, new Frame(source, []), lifting, row, added));
 
     /// <summary>The formula of a setting's text.</summary>
     public Formula? Compile(Setting source) => scope.Parse(source, ExpressionParser.ParseExpression) is { } syntax
@@ -49,9 +42,15 @@ internal sealed class ExpressionCompiler(Scope scope)
 
     /// <summary>The formula of a named definition or function. A function's parameters get negative columns.</summary>
     public Formula? Compile(string name, Setting source) => Compile(source, () =>
-        scope[name] is Symbol.Function function
-            ? Expand(name, function.Body, Bind(function, k => _tape.Load(~k)), source, 0)
-            : Emit(new Syntax.Name(0, name), new Frame(source, [])));
+    {
+        if (scope[name] is not Symbol.Function function)
+        {
+            return Emit(new Syntax.Name(0, name), new Frame(source, []));
+        }
+
+        _isTryingFunction = true;
+        return Expand(name, function.Body, Bind(function, k => _tape.Load(~k)), source, 0);
+    });
 
     private static Frame Bind(Symbol.Function function, Func<int, int> argument) => new(
         function.Source,
@@ -65,6 +64,8 @@ internal sealed class ExpressionCompiler(Scope scope)
         }
 
         (_tape, _lifting, _stepsLeft, _depth, _failed) = (new TapeBuilder(), null, MostStepsPerFormula, 0, false);
+        _pastDepth = 0;
+        _isTryingFunction = false;
         _calls.Clear();
         try
         {
@@ -76,6 +77,28 @@ internal sealed class ExpressionCompiler(Scope scope)
             source.Reject(e.Message);
             return null;
         }
+    }
+
+    private int EmitRelation(Relation relation, Frame frame, Lifting? lifting, Balance row, int[] added)
+    {
+        _lifting = lifting;
+        lifting?.Begin(_tape, row);
+        int left = Emit(relation.Left, frame);
+        int right = Emit(relation.Right, frame);
+        foreach (int variable in added)
+        {
+            right = _tape.Apply(Operation.Add, right, _tape.Load(variable));
+        }
+
+        int difference = relation.Comparison == Comparison.AtMost
+            ? _tape.Apply(Operation.Subtract, right, left)
+            : _tape.Apply(Operation.Subtract, left, right);
+        if (relation.Comparison != Comparison.Equal && !_failed)
+        {
+            lifting?.RequireNotNegative(difference);
+        }
+
+        return difference;
     }
 
     private int Emit(Syntax syntax, Frame frame)
@@ -127,6 +150,7 @@ internal sealed class ExpressionCompiler(Scope scope)
         {
             Symbol.Variable variable => _tape.Load(variable.Index),
             Symbol.Definition named => Expand(name, named.Body, new Frame(named.Source, []), frame.Source, use.Offset),
+            Symbol.Switch => Refuse($"'{name}' is a switch; name it in an equation's 'when' or in 'zero-unless'"),
             { } other => Refuse($"'{name}' is {other.Kind}; call it, as in {name}(x)"),
             null when name == "pi" => Refuse("'pi' is not built in; add 'pi: 3.14159265' to 'constants'"),
             null => Refuse($"unknown variable '{name}'; {scope.Hint(name, symbol => !symbol.IsCallable)}"),
@@ -137,6 +161,12 @@ internal sealed class ExpressionCompiler(Scope scope)
 
     private int EmitCall(Syntax.Call call, Frame frame)
     {
+        // These two came later than the other built-in names, so a model's own definition hides them.
+        if (call.Function is "delay" or "lag" && scope[call.Function] is null)
+        {
+            return EmitPastValue(call, frame);
+        }
+
         int[] arguments = [.. call.Arguments.Select(argument => Emit(argument, frame))];
         string name = call.Function;
         return (scope[name], arguments.Length) switch
@@ -158,6 +188,34 @@ internal sealed class ExpressionCompiler(Scope scope)
         };
 
         int Refuse(string why) => Fail(frame.Source, call.Offset, $"'{name}' {why}");
+    }
+
+    private int EmitPastValue(Syntax.Call call, Frame frame)
+    {
+        if (call.Arguments.Count != 2)
+        {
+            return Refuse($"takes a value and a time in seconds, as in {call.Function}(T1, 30)");
+        }
+
+        // The arguments are evaluated on readings, which give no value to the unknowns that roots would add.
+        _pastDepth++;
+        int signal = Emit(call.Arguments[0], frame);
+        int seconds = Emit(call.Arguments[1], frame);
+        _pastDepth--;
+
+        if (_tape.ValueOf(seconds) < 0)
+        {
+            return Refuse("cannot look ahead; give a time of 0 s or more");
+        }
+
+        if (_lifting is null && !_isTryingFunction)
+        {
+            return Refuse("belongs in an equation of a model without states; give its value a variable there");
+        }
+
+        return _lifting is null || _failed ? signal : _lifting.Past(signal, seconds, isLag: call.Function == "lag");
+
+        int Refuse(string why) => Fail(frame.Source, call.Offset, $"'{call.Function}' {why}");
     }
 
     private int Expand(string name, Syntax? body, Frame inner, Setting caller, int offset)
@@ -183,10 +241,10 @@ internal sealed class ExpressionCompiler(Scope scope)
     private int Unary(Operation operation, int operand) => Apply(operation, operand, operand);
 
     private int Apply(Operation operation, int a, int b) =>
-        _lifting is null || _failed ? _tape.Apply(operation, a, b) : _lifting.Apply(operation, a, b);
+        IsLifting ? _lifting.Apply(operation, a, b) : _tape.Apply(operation, a, b);
 
     private int LookUp(Table table, int operand) =>
-        _lifting is null || _failed ? _tape.LookUp(table, operand) : _lifting.LookUp(table, operand);
+        IsLifting ? _lifting.LookUp(table, operand) : _tape.LookUp(table, operand);
 
     private int Finite(int step, Syntax syntax, Frame frame) =>
         _tape.ValueOf(step) is not { } value || double.IsFinite(value) ? step : Fail(

@@ -11,6 +11,9 @@ internal abstract record Symbol(string Kind)
 
     public sealed record Variable(int Index) : Symbol("a variable");
 
+    /// <param name="Index">Among the model's switches.</param>
+    public sealed record Switch(int Index) : Symbol("a switch");
+
     /// <summary>A name for an expression, written out wherever it is used.</summary>
     /// <param name="Body">Null if it could not be parsed, which has been reported.</param>
     public sealed record Definition(string Kind, Syntax? Body, Setting Source) : Symbol(Kind);

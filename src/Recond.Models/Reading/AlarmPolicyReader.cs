@@ -6,10 +6,12 @@ namespace Recond.Models.Reading;
 internal static class AlarmPolicyReader
 {
     private static readonly TimeSpan LongestDelay = TimeSpan.FromDays(7);
+    private static readonly TimeSpan ShortestInterval = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan LongestInterval = TimeSpan.FromDays(36_500);
 
     public static AlarmPolicy Read(Setting? setting)
     {
-        Section? keys = setting?.Section("on-delay", "off-delay", "priorities");
+        Section? keys = setting?.Section("on-delay", "off-delay", "priorities", "false-alarm-interval");
         Section? kinds = keys?["priorities"]?.Section(Words<AlarmKind>());
         Dictionary<AlarmKind, AlarmPriority> priorities = [];
         foreach (string kind in Words<AlarmKind>())
@@ -25,6 +27,8 @@ internal static class AlarmPolicyReader
         {
             OnDelay = keys?["on-delay"]?.Duration(TimeSpan.Zero, LongestDelay) ?? TimeSpan.Zero,
             OffDelay = keys?["off-delay"]?.Duration(TimeSpan.Zero, LongestDelay) ?? TimeSpan.Zero,
+            FalseAlarmInterval = keys?["false-alarm-interval"]?.Duration(ShortestInterval, LongestInterval)
+                ?? AlarmPolicy.DefaultFalseAlarmInterval,
             Priorities = priorities,
         };
     }

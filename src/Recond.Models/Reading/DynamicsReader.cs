@@ -58,10 +58,18 @@ internal sealed class DynamicsReader(Section model)
                 "a dynamic model cannot have these; give its states a 'min' and 'max', or remove the key");
         }
 
-        foreach (Setting node in model["nodes"]?.Entries().Where(node => node.IsMapping) ?? [])
+        model["switches"]?.Reject(
+            "in a dynamic model a switch is an input; list it under 'inputs', and multiply by it");
+        foreach (Setting key in BalanceKeys())
         {
-            node.Entries().FirstOrDefault(key => key.Key == "inventory")
-                ?.Reject("in a dynamic model an inventory is a state; list it under 'states'");
+            if (key.Key is "inventory" or "hold-up")
+            {
+                key.Reject("in a dynamic model an inventory is a state; list it under 'states'");
+            }
+            else if (key.Key == "accuracy")
+            {
+                key.Reject("a dynamic model's equations are exact; put what they miss into its states' 'noise'");
+            }
         }
 
         int equations = (model["equations"]?.Entries().Count ?? 0) + (model["nodes"]?.Entries().Count ?? 0);
@@ -76,6 +84,11 @@ internal sealed class DynamicsReader(Section model)
             state => (state.Derivative is null ? null : compiler.Compile(state.Derivative)) ?? new Formula([], [], 0))];
         return new Dynamics([.. _states.Select(state => state.State)], _inputs, new EquationSystem(rows, unknowns));
     }
+
+    private IEnumerable<Setting> BalanceKeys() => ((string[])["nodes", "equations"])
+        .SelectMany(section => model[section]?.Entries() ?? [])
+        .Where(balance => balance.IsMapping)
+        .SelectMany(balance => balance.Entries());
 
     private Variable ReadState(Setting entry, Section keys, Setting? derivative, bool isParameter)
     {

@@ -3,40 +3,47 @@ using Recond.Models.Files;
 
 namespace Recond.Models.Reading;
 
-/// <summary>Reads a node's <c>inventory</c>.</summary>
+/// <summary>Reads the <c>inventory</c> of a node or an equation.</summary>
 internal static class InventoryReader
 {
     private static readonly TimeSpan Longest = TimeSpan.FromDays(366);
 
-    /// <summary>The variable that a node with an inventory adds to the model; null for any other node.</summary>
-    public static Variable? Accumulation(Setting node, Scope scope, IReadOnlyList<Variable> variables)
+    /// <summary>Reads one inventory or a list of them. Null if one is wrong.</summary>
+    /// <param name="accumulation">The index of the variable that their rates of change add up to.</param>
+    public static List<Inventory>? Read(
+        Setting setting, int accumulation, Scope scope, IReadOnlyList<Variable> variables)
     {
-        IReadOnlyList<Setting> keys = node.IsMapping ? node.Entries() : [];
-        if (!keys.Any(key => key.Key == "inventory"))
+        IReadOnlyList<Setting> items = setting.IsList ? setting.Items() : [setting];
+        if (items.Count == 0)
         {
+            setting.Reject("no inventory is listed; name a level, or remove the key");
             return null;
         }
 
-        string? unit = keys.Where(key => key.Key is "in" or "out")
-            .SelectMany(side => side.Items())
-            .Select(stream => scope.FindVariable(stream) is { } j ? variables[j].Unit : null)
-            .FirstOrDefault(unit => unit is not null);
-        return new Variable
+        List<Inventory> inventories = [];
+        foreach (Setting item in items)
         {
-            Name = NameOf(node),
-            Tag = NameOf(node),
-            Unit = unit,
-            Description = $"How fast {node.Key} fills",
-            Place = node.Place,
-        };
+            if (ReadOne(item, accumulation, scope, variables) is not { } inventory)
+            {
+                continue;
+            }
+
+            if (inventories.Exists(other => other.Level == inventory.Level))
+            {
+                item.Reject($"duplicate level '{variables[inventory.Level].Name}'; list it once");
+            }
+
+            inventories.Add(inventory);
+        }
+
+        return inventories.Count == items.Count ? inventories : null;
     }
 
-    public static Inventory? Read(Setting node, Setting setting, Scope scope, IReadOnlyList<Variable> variables)
+    private static Inventory? ReadOne(Setting setting, int accumulation, Scope scope, IReadOnlyList<Variable> variables)
     {
         Section? keys = setting.IsMapping ? setting.Section("level", "capacity", "per", "over") : null;
         Setting? named = keys is null ? setting : keys.Require("level", "LI101");
-        if (named is null || scope.FindVariable(named) is not { } level
-            || scope[NameOf(node)] is not Symbol.Variable sum)
+        if (named is null || scope.FindVariable(named) is not { } level)
         {
             return null;
         }
@@ -48,7 +55,7 @@ internal static class InventoryReader
         }
 
         // "t/h" says that flows are per hour, and that a level in "t" needs no capacity.
-        string[] parts = variables[sum.Index].Unit?.Split('/') ?? [];
+        string[] parts = variables[accumulation].Unit?.Split('/') ?? [];
         TimeSpan? per = keys?["per"]?.Duration(TimeSpan.FromMilliseconds(1), Longest)
             ?? (parts is [_, [_, ..] time] && Durations.TryParse($"1{time}", out TimeSpan one) ? one : null);
         if (per is null)
@@ -66,8 +73,6 @@ internal static class InventoryReader
 
         double capacity = keys?["capacity"]?.Positive() ?? 1;
         TimeSpan? window = keys?["over"]?.Duration(TimeSpan.FromMilliseconds(1), Longest);
-        return new Inventory(level, sum.Index, capacity * (per?.TotalSeconds ?? 1), window);
+        return new Inventory(level, accumulation, capacity * (per?.TotalSeconds ?? 1), window);
     }
-
-    private static string NameOf(Setting node) => $"{node.Key}.accumulation";
 }

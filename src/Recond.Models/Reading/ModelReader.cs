@@ -16,13 +16,14 @@ public sealed class ModelReader
     [
         "name", "description", "cycle", "horizon", "method", "outliers", "variables", "nodes", "constants", "functions",
         "tables", "equations", "constraints", "kpis", "correlations", "alarms", "states", "parameters", "inputs",
-        "outputs", "simulation",
+        "outputs", "simulation", "switches", "settling-time", "baseline", "steady-state",
     ];
+
+    private static readonly TimeSpan LongestSettling = TimeSpan.FromDays(30);
 
     private readonly Scope _scope = new();
     private readonly ExpressionCompiler _compiler;
     private readonly List<Variable> _variables = [];
-    private readonly HashSet<string> _rowNames = [];
 
     private ModelReader() => _compiler = new ExpressionCompiler(_scope);
 
@@ -71,8 +72,10 @@ public sealed class ModelReader
         return method ?? fitting[0];
     }
 
-    /// <summary>Its square times a variance must stay within a double's range.</summary>
-    private static bool IsWorkable(double term) => Math.Abs(term) is 0 or (>= 1e-100 and <= 1e100);
+    /// <summary>The key's path is relative to the model file.</summary>
+    private static (string Path, Place Place)? ReadBaselineFile(Setting? setting) => setting?.Text() is { } path
+        ? (Path.Combine(Path.GetDirectoryName(setting.Place.File) ?? "", path), setting.Place)
+        : null;
 
     private UnitModel ReadModel(Setting root, IReadOnlyList<string> methods)
     {
@@ -85,43 +88,32 @@ public sealed class ModelReader
 
         DynamicsReader? dynamic = DynamicsReader.IsDynamic(keys) ? new DynamicsReader(keys) : null;
         Setting? declared = dynamic is null ? keys.Require("variables", "{ feed: { sigma: 0.5 } }") : keys["variables"];
-        string[] variableKeys = [.. VariableReader.Keys, .. dynamic is null ? [] : (string[])["delay"]];
         IReadOnlyList<Setting> entries = declared?.Entries() ?? [];
         Declare(dynamic?.ReadVariables() ?? []);
-        Declare(entries.Select(entry => (VariableReader.Read(entry, entry.Section(variableKeys)), entry)));
-        foreach (Setting node in keys["nodes"]?.Entries() ?? [])
+        List<(Setting Key, int Variable)> stops = DeclareVariables(entries);
+        var switches = new SwitchReader(_scope, _variables);
+        foreach (Setting entry in keys["switches"]?.Entries() ?? [])
         {
-            Declare(InventoryReader.Accumulation(node, _scope, _variables) is { } sum ? [(sum, node)] : []);
+            switches.Declare(entry);
+        }
+
+        IReadOnlyList<Setting> nodes = keys["nodes"]?.Entries() ?? [];
+        Setting[] relations = [.. keys["equations"]?.Entries() ?? [], .. keys["constraints"]?.Entries() ?? []];
+        foreach (Setting balance in nodes.Concat(relations))
+        {
+            Declare(AddedVariables.Of(balance, _scope, _variables).Select(variable => (variable, balance)));
         }
 
         List<(Variable Variable, Formula Formula)> kpis = new DefinitionReader(_scope, _compiler).Read(keys);
         _variables.AddRange(kpis.Select(kpi => kpi.Variable));
         CheckMeters(dynamic is null ? declared : keys["outputs"] ?? root);
 
-        List<Node> nodes = [];
-        List<(Balance Name, Formula Formula)> balances = [];
-        var lifting = new Lifting(_variables.Count);
-        foreach (Setting entry in keys["nodes"]?.Entries() ?? [])
-        {
-            Balance row = NameRow(entry);
-            if (NodeReader.Read(entry, _scope, _variables) is { } node)
-            {
-                nodes.Add(node);
-                balances.Add((row, NodeReader.Balance(node)));
-            }
-        }
+        var rows = new BalanceReader(_scope, _compiler, _variables, switches, dynamic is not null);
+        nodes.ToList().ForEach(rows.ReadNode);
+        Array.ForEach(relations, rows.ReadRelation);
+        stops.ForEach(stop => rows.ReadStop(stop.Key, stop.Variable));
 
-        foreach (Setting entry in (keys["equations"]?.Entries() ?? []).Concat(keys["constraints"]?.Entries() ?? []))
-        {
-            Balance row = NameRow(entry);
-            if (ReadEquation(entry, row, dynamic is null ? lifting : null) is { } formula)
-            {
-                balances.Add((row, formula));
-            }
-        }
-
-        int unknowns = _variables.Count + lifting.Auxiliaries.Count;
-        return new UnitModel
+        var model = new UnitModel
         {
             Name = name ?? "",
             Description = keys["description"]?.Text(),
@@ -130,21 +122,48 @@ public sealed class ModelReader
                 ?? TimeSpan.FromSeconds(1),
             Horizon = keys["horizon"]?.WholeNumber(1, LongestHorizon) ?? 10,
             Method = ReadMethod(keys["method"], dynamic is null ? methods : Dynamics.Methods, methods),
-            Dynamics = dynamic?.Finish(root, _compiler, unknowns, entries.Count),
+            Dynamics = dynamic?.Finish(root, _compiler, rows.Unknowns, entries.Count),
             Regime = new RegimeReader(_variables).Read(keys["simulation"], dynamic is not null),
             OutlierRule = ReadOutlierRule(keys["outliers"]),
             Alarms = AlarmPolicyReader.Read(keys["alarms"]),
+            SettlingTime = keys["settling-time"]?.Duration(TimeSpan.FromMilliseconds(1), LongestSettling),
+            SteadyState = SteadyStateReader.Read(keys["steady-state"], _variables),
+            BaselineFile = ReadBaselineFile(keys["baseline"]),
             Variables = _variables,
-            Nodes = nodes,
-            Balances = [.. balances.Select(row => row.Name)],
-            Auxiliaries = [.. lifting.Auxiliaries.Select(auxiliary => auxiliary.Unknown)],
-            Corners = lifting.Corners,
-            Equations = new EquationSystem(
-                [.. balances.Select(row => row.Formula), .. lifting.Auxiliaries.Select(auxiliary => auxiliary.Row)],
-                unknowns),
-            Kpis = new EquationSystem([.. kpis.Select(kpi => kpi.Formula)], unknowns),
+            Switches = switches.Switches,
+            Nodes = rows.Nodes,
+            Balances = rows.Balances,
+            Tanks = rows.Tanks,
+            ZeroRows = rows.ZeroRows,
+            Auxiliaries = [.. rows.Lifting.Auxiliaries.Select(auxiliary => auxiliary.Unknown)],
+            Corners = rows.Lifting.Corners,
+            PastValues = [.. rows.Lifting.PastValues.Select(past => past.Use)],
+            PastArguments = new EquationSystem(
+                [.. rows.Lifting.PastValues.SelectMany(past => new[] { past.Signal, past.Seconds })], rows.Unknowns),
+            Equations = rows.ToEquations(),
+            Kpis = new EquationSystem([.. kpis.Select(kpi => kpi.Formula)], rows.Unknowns),
             Correlations = CorrelationReader.Read(keys["correlations"], _scope, _variables),
         };
+        return model.Switched([.. model.Switches.Select(equipment => (bool?)equipment.IsNormallyOn)]);
+    }
+
+    /// <summary>Returns the <c>zero-unless</c> keys, which can be read only once the switches are known.</summary>
+    private List<(Setting Key, int Variable)> DeclareVariables(IReadOnlyList<Setting> entries)
+    {
+        List<(Setting Key, int Variable)> stops = [];
+        string[] allowed = [.. VariableReader.Keys, "delay", "zero-unless"];
+        foreach (Setting entry in entries)
+        {
+            Section keys = entry.Section(allowed);
+            if (keys["zero-unless"] is { } stop)
+            {
+                stops.Add((stop, _variables.Count));
+            }
+
+            Declare([(VariableReader.Read(entry, keys), entry)]);
+        }
+
+        return stops;
     }
 
     private void Declare(IEnumerable<(Variable Variable, Setting Source)> variables)
@@ -174,44 +193,5 @@ public sealed class ModelReader
         {
             section.Reject("no variable is measured; give each meter a sigma or an accuracy");
         }
-    }
-
-    /// <summary>Null for a mistake, and for an inequality, whose row is its slack's.</summary>
-    private Formula? ReadEquation(Setting entry, Balance row, Lifting? lifting)
-    {
-        Relation? relation = _scope.Parse(entry, ExpressionParser.ParseRelation);
-        Formula? formula = relation is null ? null : _compiler.Compile(relation, entry, lifting, row);
-        if (formula is { Columns: [] })
-        {
-            entry.Reject("it holds no variable, so it says nothing about the plant; correct or remove it");
-            return null;
-        }
-
-        if (lifting is null && relation is { Comparison: not Comparison.Equal })
-        {
-            entry.Reject("a dynamic model cannot have inequalities; give its states a 'min' and 'max'");
-        }
-
-        if (formula is { Tape: null } && !formula.Coefficients.Append(formula.Constant).All(IsWorkable))
-        {
-            entry.Reject("a term is outside the limits of 1e-100 to 1e100; choose other engineering units");
-            return null;
-        }
-
-        return relation?.Comparison == Comparison.Equal ? formula : null;
-    }
-
-    private Balance NameRow(Setting entry)
-    {
-        if (Names.Fault(entry.Key) is { } fault)
-        {
-            entry.Reject(fault);
-        }
-        else if (!_rowNames.Add(entry.Key))
-        {
-            entry.Reject($"duplicate name '{entry.Key}'; nodes, equations and constraints each need their own");
-        }
-
-        return new Balance(entry.Key, entry.Place) { Text = entry.AsWritten ?? "" };
     }
 }

@@ -4,13 +4,12 @@ using Recond.Models.Files;
 
 namespace Recond.Models.Reading;
 
-/// <summary>Reads one entry of <c>nodes</c>.</summary>
+/// <summary>Reads the streams of one entry of <c>nodes</c>.</summary>
 internal static class NodeReader
 {
     /// <summary>Null if a stream is missing or unknown: what is left would seem to contradict other balances.</summary>
-    public static Node? Read(Setting entry, Scope scope, IReadOnlyList<Variable> variables)
+    public static Node? Read(Setting entry, Section keys, Scope scope, IReadOnlyList<Variable> variables)
     {
-        Section keys = entry.Section("in", "out", "inventory");
         var seen = new HashSet<int>();
         bool isWhole = true;
         var node = new Node(entry.Key, Streams("in"), Streams("out"));
@@ -24,13 +23,6 @@ internal static class NodeReader
             string units = string.Join(", ", oneOfEachUnit.Select(variable => $"{variable.Name} in {variable.Unit}"));
             entry.Reject($"its streams are in different units ({units}); " +
                 "give them one unit, or write the balance as an equation with the conversion factor");
-        }
-
-        if (keys["inventory"] is { } setting)
-        {
-            Inventory? inventory = InventoryReader.Read(entry, setting, scope, variables);
-            node = node with { Out = [.. node.Out, inventory?.Accumulation ?? 0], Inventory = inventory };
-            isWhole &= inventory is not null;
         }
 
         return isWhole ? node : null;

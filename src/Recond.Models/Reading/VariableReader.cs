@@ -6,11 +6,13 @@ namespace Recond.Models.Reading;
 internal static class VariableReader
 {
     /// <summary>A data sheet's accuracy is a 95 % half-width: this many standard deviations.</summary>
-    private const double HalfWidth = 1.96;
+    public const double HalfWidth = 1.96;
 
     /// <summary>Variances and their products must stay within a double's range.</summary>
     private const double SmallestSpread = 1e-30;
     private const double LargestSpread = 1e30;
+
+    private const string Unmeasured = "leave the key out for an unmeasured variable";
 
     private static readonly TimeSpan LongestDelay = TimeSpan.FromDays(7);
 
@@ -34,8 +36,8 @@ internal static class VariableReader
             Tag = keys["tag"]?.Text() ?? entry.Key,
             Unit = keys["unit"]?.Text(),
             Description = keys["description"]?.Text(),
-            Noise = ReadSpread(keys["sigma"], 1),
-            Offset = ReadSpread(keys["accuracy"], HalfWidth),
+            Noise = ReadSpread(keys["sigma"], 1, Unmeasured),
+            Offset = ReadSpread(keys["accuracy"], HalfWidth, Unmeasured),
             Nominal = keys["nominal"]?.Number(),
             Min = ReadBound(keys["min"], "-.inf") ?? double.NegativeInfinity,
             Max = ReadBound(keys["max"], ".inf") ?? double.PositiveInfinity,
@@ -83,7 +85,9 @@ internal static class VariableReader
     private static double? ReadBound(Setting? setting, string none) =>
         none.Equals(setting?.Text(), StringComparison.OrdinalIgnoreCase) ? null : setting?.Number();
 
-    private static Spread ReadSpread(Setting? setting, double deviations)
+    /// <summary>Reads a positive number or percentage, which stands for so many standard deviations.</summary>
+    /// <param name="alternative">What to do in place of giving 0.</param>
+    public static Spread ReadSpread(Setting? setting, double deviations, string alternative)
     {
         if (setting?.Text()?.Trim().TrimStart('±') is not { } text)
         {
@@ -100,7 +104,7 @@ internal static class VariableReader
         if (amount is not null)
         {
             setting.Reject(amount <= 0
-                ? $"{text} is not positive; give a number above 0, or leave the key out for an unmeasured variable"
+                ? $"{text} is not positive; give a number above 0, or {alternative}"
                 : $"{text} is outside the limits of 1e-30 to 1e30; choose other engineering units");
         }
 

@@ -38,7 +38,7 @@ public static partial class FaultText
             return Refuse($"unknown variable '{name}'; {hint}");
         }
 
-        if (!model.Variables[variable].IsMeasured)
+        if (!model.Variables[variable].HasMeter)
         {
             return Refuse($"'{name}' has no meter that could fail; name a variable with a sigma");
         }

@@ -25,7 +25,7 @@ public sealed class SimulatedPlant : IPlant
         _state = (1, [], _points.At(1, []));
         _tanks = [.. model.Nodes.Select(node => node.Inventory).OfType<Inventory>()
             .Select(inventory => new SimulatedTank(model, inventory, _state.Truth))];
-        _meters = [.. model.Variables.Select(v => v.IsMeasured ? new SimulatedMeter(v, options, random) : null)];
+        _meters = [.. model.Variables.Select(v => v.HasMeter ? new SimulatedMeter(v, options, random) : null)];
         _wander = new RandomLoad(options, new Random(~options.Seed ^ 0x5bd1e995));
     }
 

@@ -43,7 +43,7 @@ public sealed record HealthyPlants(
             for (int j = 0; j < model.FirstKpi; j++)
             {
                 horizon.Samples[horizon.NewestRow, j] = cycle.Readings[j];
-                horizon.InUse[j] = model.Variables[j].IsMeasured;
+                horizon.InUse[j] = model.Variables[j].HasMeter;
             }
 
             bool isSolved = plain.Reconcile(horizon);

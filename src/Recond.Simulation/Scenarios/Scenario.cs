@@ -64,7 +64,7 @@ public sealed record Scenario(
         bool isLevel = fault is FaultKind.Bias or FaultKind.Drift;
         int[] meters = isLevel
             ? WellChecked(model)
-            : [.. Enumerable.Range(0, model.Variables.Count).Where(j => model.Variables[j].IsMeasured)];
+            : [.. Enumerable.Range(0, model.Variables.Count).Where(j => model.Variables[j].HasMeter)];
         return new Scenario(model, title, kind, allowed, (run, first, random) =>
             [new Fault(fault, meters[run % meters.Length], isLevel ? size * Sign(random) : size, first)]);
     }

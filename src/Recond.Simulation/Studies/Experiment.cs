@@ -10,7 +10,7 @@ public sealed record Experiment
     /// <exception cref="BadInputException">The model has no meter, or its nominals give no design point.</exception>
     public Experiment(UnitModel model, ErrorModel errors)
     {
-        if (!model.Variables.Any(variable => variable.IsMeasured))
+        if (!model.Variables.Any(variable => variable.HasMeter))
         {
             throw new BadInputException(
                 model.Place, "a study needs meters; give a variable a 'sigma' or an 'accuracy'");

@@ -19,7 +19,7 @@ public sealed record Meter(int Index, Variable Variable, double Truth, double No
     internal static Meter[] AllOf(UnitModel model, double[] truth)
     {
         // The estimator's own rule turns percentages into engineering units, at zero flow too.
-        (int Index, Variable Item)[] measured = [.. model.Variables.Index().Where(entry => entry.Item.IsMeasured)];
+        (int Index, Variable Item)[] measured = [.. model.Variables.Index().Where(entry => entry.Item.HasMeter)];
         var exact = new Evidence(model, depth: 1);
         foreach ((int j, _) in measured)
         {

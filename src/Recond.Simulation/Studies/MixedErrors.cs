@@ -27,7 +27,7 @@ public sealed record MixedErrors : ErrorModel
         // Bounds around a truth of zero would hand the answer to the solver.
         double rounding = 1e-12 * meters.Select(meter => Math.Abs(meter.Truth)).DefaultIfEmpty().Max();
         HashSet<int> idle = [.. meters.Where(meter => meter.IsIdle).Select(meter => meter.Index)];
-        bool HasSize(int j) => model.Variables[j].IsMeasured ? !idle.Contains(j) : Math.Abs(truth[j]) > rounding;
+        bool HasSize(int j) => model.Variables[j].HasMeter ? !idle.Contains(j) : Math.Abs(truth[j]) > rounding;
         return model with
         {
             Horizon = 1,

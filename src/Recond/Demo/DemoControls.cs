@@ -47,7 +47,7 @@ internal sealed class DemoControls(IReadOnlyList<DemoScript> scripts) : IDemo
         };
 
         int Meter() => model.IndexOf(target) is >= 0 and var j
-            && model.Variables[j] is { IsMeasured: true, IsInput: false }
+            && model.Variables[j] is { HasMeter: true, IsInput: false }
             ? j
             : throw Refusal("the target must be a variable with a meter");
 

@@ -42,7 +42,7 @@ internal static class AnalysisReport
     private static string Summary(UnitModel model, int dof, string kind) =>
         $"{model.Name}: a valid {kind} model of " +
         $"{Figures.Count(model.Variables.Count, "variable")}, " +
-        $"{Figures.Count(model.Variables.Count(variable => variable.IsMeasured), "meter")} and " +
+        $"{Figures.Count(model.Variables.Count(variable => variable.HasMeter), "meter")} and " +
         $"{Figures.Count(model.Balances.Count, "balance")}, with {Figures.Count(dof, "degree")} of freedom.";
 
     private static IEnumerable<string> Gains(MeterAdvice advice)

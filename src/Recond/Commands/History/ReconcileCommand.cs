@@ -92,10 +92,10 @@ internal static class ReconcileCommand
         foreach (string name in lists.SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries)).Except([""]))
         {
             int j = model.IndexOf(name);
-            if (j < 0 || !model.Variables[j].IsMeasured)
+            if (j < 0 || !model.Variables[j].HasMeter)
             {
                 string[] known =
-                    [.. model.Variables.Where(variable => variable.IsMeasured).Select(variable => variable.Name)];
+                    [.. model.Variables.Where(variable => variable.HasMeter).Select(variable => variable.Name)];
                 problems.Add(
                     new Place("--exclude"), $"'{name}' is not a meter of this model; {Spelling.Hint(name, known)}");
             }

@@ -1,0 +1,204 @@
+using Recond.Models.Equations;
+using Recond.Models.Expressions;
+using Recond.Models.Files;
+
+namespace Recond.Models.Reading;
+
+/// <summary>Reads <c>nodes</c>, <c>equations</c> and <c>constraints</c> into the rows of a model's equations.</summary>
+/// <param name="variables">All of them, since the auxiliary unknowns are numbered after the last.</param>
+internal sealed class BalanceReader(
+    Scope scope, ExpressionCompiler compiler, IReadOnlyList<Variable> variables, SwitchReader switches, bool isDynamic)
+{
+    private static readonly TimeSpan LongestHoldUp = TimeSpan.FromDays(30);
+
+    private readonly HashSet<string> _names = [];
+    private readonly List<Formula> _formulas = [];
+
+    public List<Node> Nodes { get; } = [];
+
+    public List<Balance> Balances { get; } = [];
+
+    public List<Tank> Tanks { get; } = [];
+
+    public List<ZeroRow> ZeroRows { get; } = [];
+
+    public Lifting Lifting { get; } = new(variables.Count);
+
+    public int Unknowns => variables.Count + Lifting.Auxiliaries.Count;
+
+    /// <summary>All rows, in the order that <see cref="UnitModel.Row"/> describes.</summary>
+    public EquationSystem ToEquations() => new(
+        [
+            .. _formulas,
+            .. Lifting.Auxiliaries.Select(auxiliary => auxiliary.Row),
+            .. ZeroRows.Select(row => new Formula([row.Variable], [1], Constant: 0)),
+        ],
+        Unknowns);
+
+    /// <summary>Call it for all nodes before any equation.</summary>
+    public void ReadNode(Setting entry)
+    {
+        Section keys = entry.Section("in", "out", "inventory", "hold-up", "when");
+        Balance balance = Name(entry, keys, text: null);
+        Node? node = NodeReader.Read(entry, keys, scope, variables);
+        List<Inventory>? inventories = ReadInventories(entry, keys);
+        TimeSpan? holdUp = keys["hold-up"]?.Duration(TimeSpan.Zero, LongestHoldUp);
+        if (keys["inventory"] is not null)
+        {
+            keys["hold-up"]?.Reject("the inventory already says what this node holds; remove one of the two");
+        }
+
+        if (node is null || (keys["inventory"] is not null && inventories is null))
+        {
+            return;
+        }
+
+        if (inventories is [var first, ..])
+        {
+            node = node with { Out = [.. node.Out, first.Accumulation], Inventory = first };
+        }
+        else if (holdUp is { } time && Find(AddedVariables.AccumulationName(entry)) is { } accumulation)
+        {
+            node = node with { Out = [.. node.Out, accumulation], HoldUp = new HoldUp(time, accumulation) };
+            ZeroRows.Add(new ZeroRow(balance with { When = null }, accumulation, ZeroReason.AtRest));
+        }
+
+        Nodes.Add(node);
+        Add(balance, NodeReader.Balance(node), inventories);
+    }
+
+    /// <summary>Reads an equation or an inequality, as bare text or in its long form.</summary>
+    public void ReadRelation(Setting entry)
+    {
+        Section? keys = entry.IsMapping ? entry.Section("equation", "when", "accuracy", "inventory", "unit") : null;
+        Setting? text = keys is null ? entry : keys.Require("equation", "a = b");
+        Balance balance = Name(entry, keys, text);
+        List<Inventory>? inventories = ReadInventories(entry, keys);
+        balance = balance with { Error = ReadError(entry, keys?["accuracy"]) };
+        if (text is null || scope.Parse(text, ExpressionParser.ParseRelation) is not { } relation)
+        {
+            return;
+        }
+
+        int[] added = [.. new[] { inventories?[0].Accumulation, balance.Error?.Variable }.OfType<int>()];
+        Formula? formula = compiler.Compile(relation, text, isDynamic ? null : Lifting, balance, added);
+        if (relation.Comparison != Comparison.Equal)
+        {
+            RejectWhatInequalitiesLack(text, keys);
+        }
+
+        // An inequality's row is that of its slack, which is an auxiliary.
+        if (formula is not null && IsSound(formula, added.Length, text) && relation.Comparison == Comparison.Equal)
+        {
+            Add(balance, formula, inventories);
+        }
+    }
+
+    /// <summary>Reads a variable's <c>zero-unless</c>.</summary>
+    public void ReadStop(Setting setting, int variable)
+    {
+        if (switches.ReadCondition(setting) is not { } running)
+        {
+            return;
+        }
+
+        if (variables[variable].Min > 0 || variables[variable].Max < 0)
+        {
+            setting.Reject("zero lies outside this variable's min and max; widen them");
+            return;
+        }
+
+        Condition stopped = running with { IsOn = !running.IsOn };
+        var source = new Balance(variables[variable].Name, setting.Place) { When = stopped };
+        ZeroRows.Add(new ZeroRow(source, variable, ZeroReason.Stopped));
+    }
+
+    /// <summary>Its square times a variance must stay within a double's range.</summary>
+    private static bool IsWorkable(double term) => Math.Abs(term) is 0 or (>= 1e-100 and <= 1e100);
+
+    private static bool IsSound(Formula formula, int addedVariables, Setting text)
+    {
+        if (formula.Columns.Length <= addedVariables)
+        {
+            text.Reject("it holds no variable, so it says nothing about the plant; correct or remove it");
+            return false;
+        }
+
+        if (formula.Tape is null && !formula.Coefficients.Append(formula.Constant).All(IsWorkable))
+        {
+            text.Reject("a term is outside the limits of 1e-100 to 1e100; choose other engineering units");
+            return false;
+        }
+
+        return true;
+    }
+
+    private void RejectWhatInequalitiesLack(Setting text, Section? keys)
+    {
+        if (isDynamic)
+        {
+            text.Reject("a dynamic model cannot have inequalities; give its states a 'min' and 'max'");
+        }
+
+        keys?["accuracy"]?.Reject("an inequality has no accuracy; move its limit instead");
+        keys?["inventory"]?.Reject("an inequality holds nothing; put the inventory on a node or an equation");
+    }
+
+    private void Add(Balance balance, Formula formula, List<Inventory>? inventories)
+    {
+        if (inventories is not null)
+        {
+            Tanks.Add(new Tank(Balances.Count, inventories));
+        }
+
+        if (balance.Error is { } error)
+        {
+            ZeroRows.Add(new ZeroRow(balance with { When = null }, error.Variable, ZeroReason.Exact));
+        }
+
+        Balances.Add(balance);
+        _formulas.Add(formula);
+    }
+
+    private Balance Name(Setting entry, Section? keys, Setting? text)
+    {
+        if (Names.Fault(entry.Key) is { } fault)
+        {
+            entry.Reject(fault);
+        }
+        else if (!_names.Add(entry.Key))
+        {
+            entry.Reject($"duplicate name '{entry.Key}'; nodes, equations and constraints each need their own");
+        }
+
+        return new Balance(entry.Key, entry.Place)
+        {
+            Text = text?.AsWritten ?? "",
+            When = switches.ReadCondition(keys?["when"]),
+        };
+    }
+
+    private List<Inventory>? ReadInventories(Setting entry, Section? keys) =>
+        keys?["inventory"] is { } setting && Find(AddedVariables.AccumulationName(entry)) is { } accumulation
+            ? InventoryReader.Read(setting, accumulation, scope, variables)
+            : null;
+
+    private EquationError? ReadError(Setting entry, Setting? accuracy)
+    {
+        if (accuracy is null || Find(AddedVariables.ErrorName(entry)) is not { } variable)
+        {
+            return null;
+        }
+
+        Spread spread = VariableReader.ReadSpread(
+            accuracy, VariableReader.HalfWidth, "leave the key out for an exact equation");
+        if (spread.IsRelative)
+        {
+            accuracy.Reject("an equation has no level to take a percentage of; give a number in the unit of its sides");
+        }
+
+        return new EquationError(variable, spread.Amount);
+    }
+
+    private int? Find(string variable) => (scope[variable] as Symbol.Variable)?.Index;
+}
