@@ -16,19 +16,7 @@ public static class DesignPoint
     /// <exception cref="BadInputException">Nominals are lacking, or lead to no solution.</exception>
     public static double[] Of(UnitModel model)
     {
-        // A nominal counts whether or not its variable has a meter, but a meter's counts for far more.
-        UnitModel design = model with
-        {
-            Variables = [.. model.Variables.Select(variable => variable is { HasMeter: false, Nominal: { } nominal }
-                ? variable with { Noise = new Spread(1000 * (nominal != 0 ? Math.Abs(nominal) : 1), IsRelative: false) }
-                : variable)],
-        };
-        bool metersSuffice = model.Variables.All(variable => !variable.HasMeter || variable.Nominal is not null);
-        UnitModel used = metersSuffice ? model : design;
-
-        var reconciler = new Reconciler(used, Method.LeastSquares);
-        Evidence evidence = ReadingsOf(used, j => model.Variables[j].Nominal ?? double.NaN);
-        bool isSolved = reconciler.Reconcile(evidence);
+        (Reconciler reconciler, Evidence evidence, bool isSolved) = Solve(model);
         string[] lacking = [.. model.Variables
             .Where((variable, j) => variable is { HasMeter: true, Nominal: null }
                 && !(isSolved && reconciler.IsDetermined(j)))
@@ -42,13 +30,23 @@ public static class DesignPoint
 
         if (!isSolved)
         {
-            throw new BadInputException(
-                model.Place, $"the nominal values lead to no solution: {reconciler.Failure!.Reason}; correct them");
+            throw NoSolution(reconciler);
         }
 
         var assessment = new Assessment(reconciler);
         assessment.Assess(evidence);
         return assessment.Values.ToArray();
+    }
+
+    /// <summary>
+    /// Every unknown of the model's equations at that point, the auxiliaries too. What the nominals leave open has
+    /// some value that satisfies the equations. The numbers of switches and KPIs mean nothing.
+    /// </summary>
+    /// <exception cref="BadInputException">The nominals lead to no solution.</exception>
+    public static double[] Unknowns(UnitModel model)
+    {
+        (Reconciler reconciler, _, bool isSolved) = Solve(model);
+        return isSolved ? [.. reconciler.Estimator.Values] : throw NoSolution(reconciler);
     }
 
     /// <summary>A horizon in which each meter gives the same reading throughout; NaN for one that has none.</summary>
@@ -69,4 +67,24 @@ public static class DesignPoint
         evidence.Locate(robust: false);
         return evidence;
     }
+
+    private static (Reconciler Reconciler, Evidence Evidence, bool IsSolved) Solve(UnitModel model)
+    {
+        // A nominal counts whether or not its variable has a meter, but a meter's counts for far more.
+        UnitModel design = model with
+        {
+            Variables = [.. model.Variables.Select(variable => variable is { HasMeter: false, Nominal: { } nominal }
+                ? variable with { Noise = new Spread(1000 * (nominal != 0 ? Math.Abs(nominal) : 1), IsRelative: false) }
+                : variable)],
+        };
+        bool metersSuffice = model.Variables.All(variable => !variable.HasMeter || variable.Nominal is not null);
+        UnitModel used = metersSuffice ? model : design;
+
+        var reconciler = new Reconciler(used, Method.LeastSquares);
+        Evidence evidence = ReadingsOf(used, j => model.Variables[j].Nominal ?? double.NaN);
+        return (reconciler, evidence, reconciler.Reconcile(evidence));
+    }
+
+    private static BadInputException NoSolution(Reconciler reconciler) => new(
+        reconciler.Model.Place, $"the nominal values lead to no solution: {reconciler.Failure!.Reason}; correct them");
 }

@@ -1,4 +1,4 @@
-using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Checking;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Methods;
 using Recond.Estimation.Reconciling;
@@ -25,6 +25,7 @@ public sealed class OperatingPoints
     public OperatingPoints(UnitModel model)
     {
         (_model, _design) = (model, DesignPoint.Of(model));
+        SetSwitches(_design);
         _flows = model.Nodes.Count > 0
             ? [.. model.Nodes.SelectMany(node => node.In.Concat(node.Out))]
             : [.. Enumerable.Range(0, _design.Length).Where(j => model.Variables[j].HasMeter)];
@@ -68,7 +69,18 @@ public sealed class OperatingPoints
 
         var assessment = new Assessment(reconciler);
         assessment.Assess(targets);
-        return assessment.Values.ToArray();
+        double[] state = assessment.Values.ToArray();
+        SetSwitches(state);
+        return state;
+    }
+
+    /// <summary>No equation gives the value of a switch, which stays in its normal state.</summary>
+    private void SetSwitches(double[] state)
+    {
+        foreach (Switch equipment in _model.Switches)
+        {
+            state[equipment.Variable] = equipment.IsNormallyOn ? 1 : 0;
+        }
     }
 
     private (int Row, double Amount) Loss((int Node, double Share) leak, double load)
@@ -90,7 +102,7 @@ public sealed class OperatingPoints
     private UnitModel Yielding()
     {
         double largest = _flows.Select(j => Math.Abs(_design[j])).Where(flow => flow > 0).DefaultIfEmpty(1).Max();
-        Inventory[] tanks = [.. _model.Nodes.Select(node => node.Inventory).OfType<Inventory>()];
+        Inventory[] tanks = [.. _model.Tanks.SelectMany(tank => tank.Inventories)];
         double Give(Variable variable, int j)
         {
             double level = _design[j] != 0 ? Math.Abs(_design[j]) : 1;
@@ -101,10 +113,13 @@ public sealed class OperatingPoints
                 : 100 * level;
         }
 
+        bool IsKnown(Variable variable, int j) =>
+            j < _model.FirstKpi && !variable.IsSwitch && !double.IsNaN(_design[j]);
+
         return IndependentBalances.Of(_model) with
         {
             Correlations = [],
-            Variables = [.. _model.Variables.Select((variable, j) => j < _model.FirstKpi && !double.IsNaN(_design[j])
+            Variables = [.. _model.Variables.Select((variable, j) => IsKnown(variable, j)
                 ? variable with { Noise = new Spread(Give(variable, j), IsRelative: false), Offset = default }
                 : variable)],
         };

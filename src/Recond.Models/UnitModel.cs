@@ -36,6 +36,9 @@ public sealed record UnitModel
     /// <summary>The file that the key <c>baseline</c> names, and where that key is.</summary>
     public (string Path, Place Place)? BaselineFile { get; init; }
 
+    /// <summary>What has been learned of the healthy plant; null if nothing has.</summary>
+    public Baseline? Baseline { get; init; }
+
     /// <summary>The declared variables, the switches, those that balances add, and one for each KPI.</summary>
     public required IReadOnlyList<Variable> Variables
     {

@@ -1,93 +1,95 @@
-using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Cycles;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Reconciling;
-using Recond.Estimation.Results;
+using Recond.Estimation.Solving;
 using Recond.Models;
-using Recond.Numerics;
 
 namespace Recond.Estimation.Alarms;
 
 /// <summary>
-/// The net under diagnosis. It raises <c>imbalance</c> when the tests keep failing by more than healthy meters'
-/// offsets can explain and no fault gets named, with suspects by serial elimination.
+/// Tests this cycle's locations against the balances, allowing only for healthy offsets and the plant's movement. A
+/// gross failure makes the result unusable at once, whatever the diagnosis thinks. If it lasts and the diagnosis names
+/// no cause, this raises <c>imbalance</c> for the balances that do not close.
 /// </summary>
-internal sealed class ImbalanceWatch(UnitModel model, AlarmBoard board)
+/// <param name="limit">The measurement test's statistic beyond which a failure is gross.</param>
+internal sealed class ImbalanceWatch(UnitContext unit, double limit)
 {
     public const string Id = "imbalance";
 
-    private const double Alpha = 0.01;
-    private const int OnDelay = 30;
-    private const int OnDelayWhileInvestigating = 90;
-    private const int OffDelay = 10;
-    private const int MostFaults = 10;
+    /// <summary>The chance that healthy offsets fail the test of all balances together.</summary>
+    private const double Chance = 1e-5;
 
-    private readonly double _limit = Limits.Sidak(Math.Max(10, model.Variables.Count(v => v.IsMeasured)), Alpha);
-    private Reconciler _reconciler = null!;
-    private BalanceTest _test = null!;
-    private SerialElimination? _elimination;
-    private Debounce _failing = new(board.Find(Id)?.Since);
-    private int _sinceNamed;
-    private int _sinceSuspicion = int.MaxValue / 2;
+    private const int MostNamed = 5;
 
-    /// <summary>From now on the estimates come from this reconciler.</summary>
-    public void Follow(Reconciler reconciler) => (_reconciler, _test, _elimination) =
-        (reconciler, new BalanceTest(reconciler.Estimator.Linearisation, Weighting.Lasting, Alpha), null);
+    private BalanceTest? _test;
+    private Linearisation? _testedAt;
+    private Debounce _failing = new(unit.Board.Find(Id)?.Since);
 
-    /// <summary>Marks the meters that are out of line, and says whether the balances hold.</summary>
-    public bool Observe(
-        Evidence evidence,
-        GlobalTest global,
-        bool isSettled,
-        Finding finding,
-        Span<bool> doubtful,
-        CancellationToken deadline)
+    /// <param name="isNamed">Whether an alarm that stands already explains a failure.</param>
+    /// <param name="isSuspected">Whether the diagnosis is about to name a cause.</param>
+    public void Observe(ResultBuilder solved, Trust trust, bool isNamed, bool isSuspected, CancellationToken deadline)
     {
-        bool fails = !global.Passed && FailsWithOffsetsAllowed(evidence, deadline);
-        bool isUnexplained = fails && finding != Finding.Ambiguity;
-        _sinceSuspicion = finding == Finding.Suspicion ? 0 : Math.Min(_sinceSuspicion + 1, int.MaxValue / 2);
-        int onDelay = _sinceSuspicion < OnDelay ? OnDelayWhileInvestigating : OnDelay;
-        if (isSettled && _failing.Observe(isUnexplained, board.Now, onDelay, OffDelay))
+        Evidence evidence = unit.Horizon.Evidence;
+        bool fails = !solved.Assessment.Global.Passed && FailsGrossly(solved.Reconciler.Estimator.Linearisation, deadline);
+        int onDelay = unit.Times.Patience * (isSuspected ? 8 : 3);
+        if (trust.IsSettled && _failing.Observe(fails && !isNamed, unit.Board.Now, onDelay, offDelay: 2 * unit.Times.Dwell))
         {
-            _sinceNamed = 0;
-            board.Clear(Id);
+            unit.Board.Clear(Id);
+            if (_failing.IsOn)
+            {
+                Raise(solved);
+            }
         }
 
-        if (_failing.IsOn && isUnexplained && isSettled && _sinceNamed++ % OnDelay == 0)
+        if (!fails && !_failing.IsOn)
         {
-            Name(evidence, deadline);
+            return;
         }
 
-        for (int j = 0; j < doubtful.Length && (fails || _failing.IsOn); j++)
+        trust.NotBalanced("the readings contradict the balances by more than healthy meters can");
+        for (int j = 0; j < trust.Doubtful.Length && _test is not null; j++)
         {
-            bool isAdjusted = Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j];
-            doubtful[j] |= _test.Z[j] > _limit || (isAdjusted && (_failing.IsOn || !_test.Global.Passed));
+            trust.Doubtful[j] |= _test.Z[j] > limit || Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j];
         }
-
-        return !fails && !_failing.IsOn;
     }
 
-    private bool FailsWithOffsetsAllowed(Evidence evidence, CancellationToken deadline)
+    private bool FailsGrossly(Linearisation at, CancellationToken deadline)
     {
-        _test.Run(evidence, deadline);
-        bool fails = !_test.Global.Passed && _test.Global.Chi2 > _limit * _limit;
+        if (_test is null || at != _testedAt)
+        {
+            _test = new BalanceTest(at, Weighting.Lasting, Chance);
+            _testedAt = at;
+        }
+
+        _test.Run(unit.Horizon.Evidence, deadline);
+        bool fails = !_test.Global.Passed && _test.Global.Chi2 > limit * limit;
         foreach (double z in _test.Z)
         {
-            fails |= z > _limit;
+            fails |= z > limit;
         }
 
         return fails;
     }
 
-    private void Name(Evidence evidence, CancellationToken deadline)
+    /// <summary>Names the balances that hold the meters which are most out of line.</summary>
+    private void Raise(ResultBuilder solved)
     {
-        _elimination ??= new SerialElimination(_reconciler.Model, Weighting.Lasting, Limits.Alpha);
-        List<Suspicion> found = _elimination.Run(evidence, evidence.InUse.ToArray(), MostFaults, deadline);
-        string[] suspects =
-            [.. found.SelectMany(fault => fault.Meters).Distinct().Select(j => model.Variables[j].Name)];
-        string causes = found is [] ? "no single meter explains it"
-            : $"check {Prose.List([.. found.Select(fault => fault.Describe(model))])}";
-        double size = found is [{ Meters.Count: 1 } only] ? only.Size : double.NaN;
-        string message = $"The balances have not closed since {Prose.Time(_failing.Since)}; {causes}.";
-        board.Post(new Alarm(Id, AlarmKind.Imbalance, suspects, size, _failing.Since, message));
+        UnitModel model = unit.Model;
+        Evidence evidence = unit.Horizon.Evidence;
+        double Strain(int j) => evidence.InUse[j] ? Math.Abs(_test!.Adjustments[j]) / evidence.Scales[j] : 0;
+        double StrainOf(int row) => solved.Reconciler.Model.Equations.IsOff(row)
+            ? 0
+            : model.Equations.ColumnsOf(row).ToArray().Sum(j => Strain(j) * Strain(j));
+
+        double[] strains = [.. Enumerable.Range(0, model.Balances.Count).Select(StrainOf)];
+        double worst = strains.DefaultIfEmpty().Max();
+        string[] names = [.. strains.Index()
+            .Where(row => row.Item > worst / 2)
+            .OrderByDescending(row => row.Item)
+            .Take(MostNamed)
+            .Select(row => model.Balances[row.Index].Name)];
+        string what = names is [] ? "The readings have broken the model's limits" : $"The balances around {Prose.List(names)} have not closed";
+        string message = $"{what} since {Prose.Time(_failing.Since)}; no single meter explains it, so the model may be wrong there.";
+        unit.Board.Post(new Alarm(Id, AlarmKind.Imbalance, names, double.NaN, _failing.Since, message));
     }
 }

@@ -26,7 +26,7 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
 
     public bool IsRaised => _groups.Count > 0;
 
-    public void Observe(Horizon horizon, ReadOnlySpan<bool> outOfService)
+    public void Observe(Horizon horizon, ReadOnlySpan<bool> outOfService, SwitchStates switches)
     {
         if (_cycles == 0)
         {
@@ -35,12 +35,12 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
 
         bool isEarly = ++_cycles < _grace;
         bool anyNew = false;
-        foreach (int j in horizon.Meters)
+        foreach (int j in horizon.Tags)
         {
             Sample sample = horizon.Latest[j];
             bool isAwaited = isEarly
                 && (sample.State is SampleState.Silent or SampleState.Disconnected || horizon.Age == 0);
-            bool isExpected = !outOfService[j] && model.Variables[j].IsMeasured;
+            bool isExpected = !outOfService[j] && !switches.IsStopped(j);
             _tags[j] = isExpected ? _tags[j] : default;
             if (isExpected)
             {
@@ -96,7 +96,7 @@ internal sealed class MissingWatch(UnitModel model, AlarmBoard board)
         bool HaveOneCause(List<int> tags) =>
             tags.Count >= Together || tags.All(j => horizon.Latest[j].State == SampleState.Disconnected);
 
-        List<int> going = [.. horizon.Meters.ToArray()
+        List<int> going = [.. horizon.Tags.ToArray()
             .Where(j => IsUnreported(j, horizon.Latest[j]) && (_tags[j].IsOn || _tags[j].IsPending))];
         List<int> gone = going.FindAll(j => _tags[j].IsOn);
         if (going.Count > gone.Count && HaveOneCause(going) && _waited < OnDelay - 1)

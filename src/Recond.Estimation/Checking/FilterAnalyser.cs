@@ -12,7 +12,7 @@ internal static class FilterAnalyser
     private const int Cycles = 3000;
 
     /// <summary>In standard deviations of an innovation: a jump so large starts a run 9 times in 10.</summary>
-    private const double Detectable = SensorWatch.Far + 1.5;
+    private const double Detectable = SensorGate.Far + 1.5;
 
     public static ModelAnalysis Analyse(UnitModel model)
     {

@@ -2,7 +2,6 @@ using Recond.Estimation.Horizons;
 using Recond.Estimation.Methods;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Solving;
-using Recond.Estimation.Tanks;
 using Recond.Models;
 using Recond.Models.Files;
 using Recond.Numerics;
@@ -26,7 +25,7 @@ public static class ModelAnalyser
             return FilterAnalyser.Analyse(model);
         }
 
-        model = TankFarm.Metered(model);
+        model = DerivedMeters.AddTo(model);
         (Reconciler reconciler, Evidence evidence) = Solve(model);
         var assessment = new Assessment(reconciler);
         assessment.Assess(evidence);

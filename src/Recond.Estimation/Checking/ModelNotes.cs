@@ -10,12 +10,12 @@ internal static class ModelNotes
     public static IEnumerable<string> Of(UnitModel model, Assessment assessment, Evidence evidence)
     {
         HashSet<int> used = [.. model.Equations.Columns, .. model.Kpis.Columns];
-        used.UnionWith(model.Nodes.Select(node => node.Inventory?.Level ?? -1));
+        used.UnionWith(model.Tanks.SelectMany(tank => tank.Inventories, (_, held) => held.Level));
         bool hasNominals = model.Variables.All(variable => !variable.HasMeter || variable.Nominal is not null);
         (string Note, Func<Variable, int, bool> AppliesTo)[] checks =
         [
             ("No equation uses {0}.",
-                (_, j) => j < model.FirstKpi && !used.Contains(j)),
+                (variable, j) => j < model.FirstKpi && !variable.IsSwitch && !used.Contains(j)),
             ("The equations alone force {0} to zero; is a stream left out of a balance?",
                 (variable, j) => variable.HasMeter
                     && assessment.Sigmas[j] < 1e-9 * evidence.Scales[j]

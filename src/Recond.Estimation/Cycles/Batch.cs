@@ -14,7 +14,9 @@ namespace Recond.Estimation.Cycles;
 public sealed class Batch
 {
     private readonly UnitModel _model;
+    private readonly UnitModel _whole;
     private readonly Horizon _horizon;
+    private readonly SwitchStates _switches;
     private readonly DateTimeOffset _time;
     private readonly int _count;
 
@@ -23,13 +25,15 @@ public sealed class Batch
     public Batch(UnitModel model, IReadOnlyList<Snapshot> snapshots, IReadOnlyCollection<int> excluded)
     {
         (_model, _time, _count) = (model, snapshots[^1].Time, snapshots.Count);
-        UnitModel whole = AsOneWindow(model, snapshots);
-        (_horizon, TankFarm tanks) = (new Horizon(TankFarm.Metered(whole), _count), new TankFarm(whole));
+        _whole = AsOneWindow(model, snapshots);
+        _horizon = new Horizon(DerivedMeters.AddTo(_whole), _count);
+        _switches = new SwitchStates(model);
         var newestGood = new Sample[model.Variables.Count];
+        bool[] noneOut = new bool[model.Variables.Count];
         foreach (Snapshot snapshot in snapshots)
         {
             _horizon.Push(snapshot);
-            tanks.Observe(_horizon, snapshot.Time, moved: _ => false);
+            _switches.Observe(_horizon, noneOut);
             foreach (int j in _horizon.Meters)
             {
                 newestGood[j] = _horizon.Latest[j].HasValue ? _horizon.Latest[j] : newestGood[j];
@@ -39,41 +43,62 @@ public sealed class Batch
         // No row is more the present than another, so a meter counts if it reads in any of them.
         foreach (int j in _horizon.Meters)
         {
-            (_horizon.Latest[j], _horizon.Evidence.InUse[j]) =
-                (newestGood[j], newestGood[j].HasValue && !excluded.Contains(j));
+            _horizon.Latest[j] = newestGood[j];
+            _horizon.Evidence.InUse[j] = newestGood[j].HasValue && !excluded.Contains(j) && !_switches.IsStopped(j);
+        }
+
+        TankFarm.ReadSlopes(_whole, _horizon);
+        foreach (EquationError error in DerivedMeters.Errors(model))
+        {
+            _horizon.Derive(error.Variable, 0);
         }
     }
 
+    /// <summary>The model as the switches stand in the last snapshot.</summary>
+    private UnitModel Solved => DerivedMeters.AddTo(_whole.Switched(_switches.States));
+
     public CycleResult Reconcile()
     {
-        var builder = new ResultBuilder(_model, _model, _horizon);
-        if (!builder.Reconcile(CancellationToken.None) || !_horizon.Evidence.InUse.Contains(true))
+        Evidence evidence = _horizon.Evidence;
+        var builder = new ResultBuilder(_model, _model.Switched(_switches.States).Equations, Solved, _horizon, _switches);
+        if (!builder.Reconciler.Reconcile(evidence) || !_horizon.Meters.ToArray().Any(j => evidence.InUse[j] || _switches.IsStopped(j)))
         {
             string reason = builder.Reconciler.Failure?.Reason ?? "no meter has a good reading";
             return CycleResult.Failed(_model, _time, _count, reason, _horizon.Latest);
         }
 
-        bool[] doubtful = new bool[_model.Variables.Count];
-        bool isSteady = Scatter.IsSteady(_horizon.Evidence, doubtful);
-        bool isBalanced = builder.Assessment.Global.Passed;
-        for (int j = 0; j < doubtful.Length && !isBalanced; j++)
+        builder.Assessment.Assess(evidence);
+        evidence.Locations[..builder.Measured.Length].CopyTo(builder.Measured);
+        var trust = new Trust(_model.Variables.Count);
+        trust.Begin(isSettled: true);
+        if (!Scatter.IsSteady(evidence, trust.Doubtful))
         {
-            doubtful[j] |= Math.Abs(builder.Assessment.Test.Adjustments[j]) > 1e-6 * _horizon.Evidence.Scales[j];
+            trust.NotSteady("the plant moved while the rows were taken");
+        }
+
+        if (!builder.Assessment.Global.Passed)
+        {
+            trust.NotBalanced("the readings fail the global test");
+            for (int j = 0; j < trust.Doubtful.Length; j++)
+            {
+                trust.Doubtful[j] |= Math.Abs(builder.Assessment.Test.Adjustments[j]) > 1e-6 * evidence.Scales[j];
+            }
         }
 
         // A meter that was dropped in place of its twin may have been the wrong one.
         foreach (Suspicion suspicion in builder.Reconciler.Eliminated.Where(suspicion => suspicion.Meters.Count > 1))
         {
-            (doubtful[suspicion.Meters[0]], isBalanced) = (true, false);
+            trust.Doubtful[suspicion.Meters[0]] = true;
+            trust.NotBalanced($"the fault may be in {suspicion.Describe(_model)}");
         }
 
-        new Parts(_model).Extend(doubtful);
-        return builder.Solved(_time, _count, new Trust(IsSettled: true, isSteady, isBalanced, doubtful), spikes: []);
+        new Parts(_model).Extend(trust.Doubtful);
+        return builder.Solved(_time, _count, trust, spikes: []);
     }
 
     /// <summary>What serial elimination makes of the same locations. Call it after <see cref="Reconcile"/>.</summary>
     public IReadOnlyList<Suspicion> FindSuspects(int most) =>
-        new SerialElimination(_model, Weighting.Inliers, Limits.Alpha)
+        new SerialElimination(Solved, Weighting.Inliers, Limits.Alpha)
         .Run(_horizon.Evidence, _horizon.Evidence.InUse.ToArray(), most, CancellationToken.None);
 
     /// <summary>The model with each tank's slope taken over all the snapshots, at their own pace.</summary>
@@ -83,9 +108,7 @@ public sealed class Batch
         Cycle = (snapshots[^1].Time - snapshots[0].Time) / Math.Max(1, snapshots.Count - 1) is { Ticks: > 0 } pace
             ? pace
             : model.Cycle,
-        Nodes = [.. model.Nodes.Select(
-            node => node.Inventory is { } inventory
-                ? node with { Inventory = inventory with { Window = null } }
-                : node)],
+        Tanks = [.. model.Tanks.Select(
+            tank => tank with { Inventories = [.. tank.Inventories.Select(held => held with { Window = null })] })],
     };
 }

@@ -3,24 +3,32 @@ using Recond.Estimation.Methods;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Results;
 using Recond.Models;
+using Recond.Models.Equations;
 
 namespace Recond.Estimation.Cycles;
 
-/// <summary>
-/// Reconciles a horizon and writes down what came of it. How far to trust that is for its caller to say.
-/// </summary>
+/// <summary>Writes down what came of a reconciliation. How far to trust that is for its caller to say.</summary>
 internal sealed class ResultBuilder
 {
     private readonly UnitModel _model;
+    private readonly EquationSystem _balances;
     private readonly Horizon _horizon;
+    private readonly SwitchStates _switches;
     private readonly OutlierFinder _outliers;
+    private readonly double[] _scratch;
 
-    /// <param name="solved">The model, less any balances that are not to be enforced.</param>
-    public ResultBuilder(UnitModel model, UnitModel solved, Horizon horizon)
+    /// <param name="balances">The model's equations as the switches stand.</param>
+    /// <param name="solved">The model with its derived meters, less any balances that are not to be enforced.</param>
+    public ResultBuilder(UnitModel model, EquationSystem balances, UnitModel solved, Horizon horizon, SwitchStates switches)
     {
-        (_model, _horizon) = (model, horizon);
+        _model = model;
+        _balances = balances;
+        _horizon = horizon;
+        _switches = switches;
+        _scratch = new double[balances.ScratchLength];
         Reconciler = new Reconciler(solved, Method.Named(model.Method));
         Assessment = new Assessment(Reconciler);
+        Measured = new double[balances.Unknowns];
         _outliers = new OutlierFinder(model, model.OutlierRule, Reconciler.Method, horizon.Times.Length);
     }
 
@@ -28,69 +36,117 @@ internal sealed class ResultBuilder
 
     public Assessment Assessment { get; }
 
-    /// <summary>Whether a variable's meter went into the last estimate.</summary>
-    public bool IsMeasured(int variable) => Reconciler.Estimator.Linearisation.System.Measured[variable];
-
-    public bool Reconcile(CancellationToken deadline)
-    {
-        bool isSolved = Reconciler.Reconcile(_horizon.Evidence, deadline);
-        if (isSolved)
-        {
-            Assessment.Assess(_horizon.Evidence, deadline);
-        }
-
-        return isSolved;
-    }
+    /// <summary>The tags' locations as they are reported. The caller fills it in.</summary>
+    public double[] Measured { get; }
 
     /// <param name="spikes">Each meter's count so far, which this adds to; empty if none is kept.</param>
     public CycleResult Solved(DateTimeOffset time, long cycle, Trust trust, Span<int> spikes)
     {
-        (bool isSettled, bool isSteady, bool isBalanced, bool[] doubtful) = trust;
         Outlier[] outliers = FindOutliers(spikes);
         var variables = new VariableResult[_model.Variables.Count];
-        (bool hasAllMeters, bool hasAllValues) = (true, true);
+        bool hasAllMeters = true;
+        string? lost = null;
         for (int j = 0; j < variables.Length; j++)
         {
-            bool lacksMeter = !IsMeasured(j) && _model.Variables[j].IsMeasured;
+            bool lacksMeter = _model.Variables[j].HasMeter && !IsMeasured(j) && !_switches.IsStopped(j);
             VariableClass kind = Assessment.ClassOf(j);
-            Quality quality = kind == VariableClass.Unobservable ? Quality.Bad
-                : doubtful[j] ? Quality.Uncertain
-                : lacksMeter ? Quality.Substituted
-                : isSettled ? Quality.Good
-                : Quality.Uncertain;
+            double reading = _horizon.Latest[j].HasValue ? _horizon.Latest[j].Value : double.NaN;
+            double measured = double.IsNaN(reading) ? double.NaN : Measured[j];
+            Quality quality = QualityOf(j, kind, lacksMeter, trust);
             variables[j] = new VariableResult(
-                Assessment.Values[j], Assessment.Sigmas[j], Measured(j), Reading(j), Assessment.Z[j], kind, quality)
+                Assessment.Values[j], Assessment.Sigmas[j], measured, reading, Assessment.Z[j], kind, quality)
             {
                 Spikes = spikes.IsEmpty ? 0 : spikes[j],
             };
 
             // Only the loss of a meter can take a value away, and then that meter's own value goes too.
             hasAllMeters &= !lacksMeter;
-            hasAllValues &= !(lacksMeter && kind == VariableClass.Unobservable);
+            if (lacksMeter && kind == VariableClass.Unobservable)
+            {
+                lost ??= $"{_model.Variables[j].Name} has no meter in use, and the balances do not give it";
+            }
         }
 
-        var balances = new BalanceResult[_model.Balances.Count];
-        for (int i = 0; i < balances.Length; i++)
-        {
-            balances[i] = Assessment.TestBalance(_model.Equations, i, _horizon.Evidence);
-        }
-
+        string? unknown = ReportSwitches(variables, trust);
+        string? reason = trust.Reason ?? lost ?? unknown;
+        bool isWhole = hasAllMeters && trust.IsBalanced && !trust.HasLeak && unknown is null;
+        UnitStatus running = isWhole ? UnitStatus.Ok : UnitStatus.Degraded;
         return new CycleResult
         {
             Model = _model,
             Time = time,
             Cycle = cycle,
-            Status = !isSettled ? UnitStatus.WarmingUp
-                : hasAllMeters && isBalanced && !trust.HasLeak ? UnitStatus.Ok
-                : UnitStatus.Degraded,
-            Steady = isSteady,
-            Usable = isSettled && isSteady && isBalanced && hasAllValues,
+            Status = trust.IsSettled ? running : UnitStatus.WarmingUp,
+            Steady = trust.IsSteady,
+            Usable = reason is null,
+            Reason = reason,
             Global = Assessment.Global,
             Variables = variables,
-            Balances = balances,
+            Balances = TestBalances(),
             Outliers = outliers,
             Eliminated = Reconciler.Eliminated,
         };
+    }
+
+    private static Quality QualityOf(int j, VariableClass kind, bool lacksMeter, Trust trust)
+    {
+        if (kind == VariableClass.Unobservable)
+        {
+            return Quality.Bad;
+        }
+
+        if (trust.Doubtful[j])
+        {
+            return Quality.Uncertain;
+        }
+
+        if (lacksMeter)
+        {
+            return Quality.Substituted;
+        }
+
+        return trust.IsSettled ? Quality.Good : Quality.Uncertain;
+    }
+
+    /// <summary>Whether a variable's meter went into the last estimate.</summary>
+    private bool IsMeasured(int variable) => Reconciler.Estimator.Linearisation.System.Measured[variable];
+
+    /// <summary>Writes each switch's state as its value. Returns an objection if one is unknown.</summary>
+    private string? ReportSwitches(VariableResult[] variables, Trust trust)
+    {
+        string? objection = null;
+        for (int k = 0; k < _model.Switches.Count; k++)
+        {
+            Switch equipment = _model.Switches[k];
+            if (_switches.States[k] is not { } isOn)
+            {
+                variables[equipment.Variable] = VariableResult.None;
+                objection ??= $"it is not known whether {_model.Variables[equipment.Variable].Name} is on";
+                continue;
+            }
+
+            double state = isOn ? 1 : 0;
+            Quality quality = trust.IsSettled ? Quality.Good : Quality.Uncertain;
+            variables[equipment.Variable] =
+                new VariableResult(state, 0, state, state, double.NaN, VariableClass.Nonredundant, quality);
+        }
+
+        return objection;
+    }
+
+    /// <summary>An imbalance is that of the reported locations. Its test is of what the plant's movement leaves.</summary>
+    private BalanceResult[] TestBalances()
+    {
+        var balances = new BalanceResult[_model.Balances.Count];
+        for (int i = 0; i < balances.Length; i++)
+        {
+            BalanceResult tested = Assessment.TestBalance(_balances, i, _horizon.Evidence);
+            balances[i] = double.IsNaN(tested.Imbalance)
+                ? tested
+                : tested with { Imbalance = _balances.Evaluate(i, Measured, [], _scratch) };
+        }
+
+        return balances;
     }
 
     /// <summary>A spike is counted once, when it is old enough not to be the start of a move.</summary>
@@ -112,8 +168,4 @@ internal sealed class ResultBuilder
 
         return outliers;
     }
-
-    private double Reading(int j) => _horizon.Latest[j].HasValue ? _horizon.Latest[j].Value : double.NaN;
-
-    private double Measured(int j) => _horizon.Latest[j].HasValue ? _horizon.Evidence.Locations[j] : double.NaN;
 }

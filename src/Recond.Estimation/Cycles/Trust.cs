@@ -1,10 +1,43 @@
 namespace Recond.Estimation.Cycles;
 
-/// <summary>What is known to speak for and against a solution.</summary>
-/// <param name="IsSettled">The horizon has filled.</param>
-/// <param name="IsBalanced">No imbalance is unexplained.</param>
-/// <param name="Doubtful">The variables whose values may be further off than their sigma says.</param>
-internal readonly record struct Trust(bool IsSettled, bool IsSteady, bool IsBalanced, bool[] Doubtful)
+/// <summary>What is known to speak against one cycle's values. Each objection makes the result unusable.</summary>
+internal sealed class Trust(int variables)
 {
-    public bool HasLeak { get; init; }
+    /// <summary>The variables whose values may be further off than their sigma says.</summary>
+    public bool[] Doubtful { get; } = new bool[variables];
+
+    /// <summary>Whether the horizon has filled.</summary>
+    public bool IsSettled { get; private set; }
+
+    public bool IsSteady { get; private set; }
+
+    /// <summary>Whether no imbalance is unexplained.</summary>
+    public bool IsBalanced { get; private set; }
+
+    public bool HasLeak { get; set; }
+
+    /// <summary>The first objection, as a clause; null if there is none.</summary>
+    public string? Reason { get; private set; }
+
+    /// <summary>Starts a cycle.</summary>
+    public void Begin(bool isSettled)
+    {
+        Array.Clear(Doubtful);
+        IsSettled = isSettled;
+        IsSteady = true;
+        IsBalanced = true;
+        Reason = isSettled ? null : "the unit is warming up";
+    }
+
+    public void NotSteady(string reason)
+    {
+        IsSteady = false;
+        Reason ??= reason;
+    }
+
+    public void NotBalanced(string reason)
+    {
+        IsBalanced = false;
+        Reason ??= reason;
+    }
 }

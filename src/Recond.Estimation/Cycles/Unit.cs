@@ -2,8 +2,9 @@ using Recond.Estimation.Alarms;
 using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Filters;
 using Recond.Estimation.Horizons;
+using Recond.Estimation.Methods;
 using Recond.Estimation.Results;
-using Recond.Estimation.Tanks;
+using Recond.Estimation.Steadiness;
 using Recond.Models;
 
 namespace Recond.Estimation.Cycles;
@@ -14,92 +15,152 @@ namespace Recond.Estimation.Cycles;
 /// </summary>
 public sealed class Unit
 {
-    private static readonly TimeSpan FilterSaving = TimeSpan.FromSeconds(10);
+    private const string NoMeter = "no meter has a good reading";
 
-    private readonly Horizon _horizon;
-    private readonly AlarmBoard _board;
-    private readonly Faults _faults;
+    private readonly UnitContext _unit;
     private readonly MissingWatch _missing;
-    private readonly FrozenWatch _frozen;
     private readonly SolverWatch _solver;
     private readonly IEstimator _estimator;
-    private readonly long _savingInterval;
+    private readonly ToleranceWatch? _tolerances;
+    private readonly SavingSchedule _schedule;
+    private Learned? _learned;
     private long _cycle;
     private long _savedFaults;
 
     /// <param name="state">What an earlier run saved.</param>
+    /// <exception cref="ArgumentException">The model's method is not one for its kind of unit.</exception>
     public Unit(UnitModel model, UnitState? state = null)
+        : this(new UnitContext(WithKnownMethod(model), state ?? new UnitState()))
     {
-        state ??= new UnitState();
-        (Model, _horizon, _board) =
-            (model, new Horizon(TankFarm.Metered(model), model.Horizon), new AlarmBoard(model.Alarms));
-        _board.Restore(state.Alarms, state.Shelves);
-        _faults = new Faults(model, _board, state);
-        _missing = new MissingWatch(model, _board);
-        _frozen = new FrozenWatch(model, _faults);
-        _solver = new SolverWatch(_board);
-        _estimator = model.Dynamics is null
-            ? new SteadyEstimator(model, _horizon, _faults, _frozen, _board)
-            : new FilterEstimator(model, _horizon, _faults, _frozen, state.Filter);
-        _savingInterval = model.Dynamics is null ? long.MaxValue : (long)Math.Ceiling(FilterSaving / model.Cycle);
     }
 
-    public UnitModel Model { get; }
+    internal Unit(UnitContext unit)
+    {
+        _unit = unit;
+        _missing = new MissingWatch(Model, unit.Board);
+        _solver = new SolverWatch(unit.Board);
+        _estimator = Model.Dynamics is null ? new SteadyEstimator(unit) : new FilterEstimator(unit);
+        _tolerances = Model.SteadyState is { } stated ? new ToleranceWatch(Model, stated, unit.Times) : null;
+        _schedule = new SavingSchedule(Model, unit.Times);
+        _learned = unit.Saved.Learned;
+    }
+
+    public UnitModel Model => _unit.Model;
+
+    internal FaultDetector Detector => _estimator.Detector;
 
     /// <param name="deadline">When it fires, the solver gives up and the cycle fails.</param>
+    /// <exception cref="ArgumentException">The snapshot has fewer samples than the model has variables.</exception>
     public CycleResult Step(Snapshot snapshot, CancellationToken deadline = default)
     {
-        _cycle++;
-        _horizon.Push(snapshot);
-        _board.Begin(snapshot.Time);
-        _missing.Observe(_horizon, _faults.OutOfService);
-        _frozen.Observe(_horizon, snapshot.Time);
-        _faults.LeaveOut(_horizon.Evidence.InUse);
-        CycleResult result = _horizon.Evidence.InUse.Contains(true)
-            ? _estimator.Step(snapshot.Time, _cycle, _solver, deadline)
-            : Unheard(snapshot.Time);
+        Observe(snapshot);
+        CycleResult result = Estimate(snapshot.Time, deadline);
+        _unit.Board.Settle(Model.Cycle);
 
-        _board.Settle(Model.Cycle);
-        IReadOnlyList<AlarmEvent> events = _board.TakeEvents();
+        IReadOnlyList<AlarmEvent> events = _unit.Board.TakeEvents();
+        bool isLearningDue = _schedule.IsLearningDue(_cycle);
+        _learned = isLearningDue ? Detector.Save() : _learned;
+        bool isDue = isLearningDue || _schedule.IsFilterDue(_cycle) || _savedFaults != _unit.Faults.Version;
         return result with
         {
-            Alarms = _board.Standing,
+            Alarms = _unit.Board.Standing,
             Events = events,
-            OutOfService = _faults.OutOfServiceNames,
-            State = events.Count > 0 || _savedFaults != _faults.Version || _cycle % _savingInterval == 0
-                ? Save()
-                : null,
+            OutOfService = _unit.Faults.OutOfServiceNames,
+            State = isDue || events.Count > 0 ? State() : null,
         };
     }
 
     /// <summary>Carries out an action between two cycles. Values and cleared alarms follow with the next.</summary>
     public ActionOutcome Apply(OperatorAction action, DateTimeOffset time)
     {
-        _board.Begin(time);
+        _unit.Board.Begin(time);
         string? refusal = action.Kind is ActionKind.OutOfService or ActionKind.InService
-            ? _faults.SetService(action.Target, action.Kind == ActionKind.InService)
-            : _board.Apply(action);
-        return new ActionOutcome(refusal, _board.TakeEvents(), Save());
+            ? _unit.Faults.SetService(action.Target, action.Kind == ActionKind.InService)
+            : _unit.Board.Apply(action);
+        return new ActionOutcome(refusal, _unit.Board.TakeEvents(), State());
     }
 
+    /// <summary>All that the unit must not forget, as of now.</summary>
     public UnitState Save()
     {
-        _savedFaults = _faults.Version;
+        _learned = Detector.Save();
+        return State();
+    }
+
+    private static UnitModel WithKnownMethod(UnitModel model)
+    {
+        IReadOnlyList<string> methods = model.Dynamics is null ? Method.Names : Dynamics.Methods;
+        return methods.Contains(model.Method) ? model : throw new ArgumentException(
+            $"'{model.Method}' is not a method for this model; use one of: {string.Join(", ", methods)}.", nameof(model));
+    }
+
+    private UnitState State()
+    {
+        _savedFaults = _unit.Faults.Version;
         return new UnitState
         {
-            Alarms = _board.Standing,
-            Shelves = _board.Shelves.ToDictionary(),
-            OutOfService = _faults.OutOfServiceNames,
-            Faults = _faults.Save(),
+            Alarms = _unit.Board.Standing,
+            Shelves = _unit.Board.Shelves.ToDictionary(),
+            OutOfService = _unit.Faults.OutOfServiceNames,
+            Faults = _unit.Faults.Save(),
             Filter = _estimator.Save(),
+            Learned = _learned,
         };
     }
 
-    private CycleResult Unheard(DateTimeOffset time)
+    private void Observe(Snapshot snapshot)
     {
-        CycleResult result = CycleResult.Failed(Model, time, _cycle, "no meter has a good reading", _horizon.Latest);
-        return _horizon.Age == 0 && !_missing.IsRaised
-            ? result with { Status = UnitStatus.WarmingUp, Failure = null }
+        Horizon horizon = _unit.Horizon;
+        if (horizon.Tags is [.., var last] && snapshot.Samples.Length <= last)
+        {
+            throw new ArgumentException(
+                $"It has {snapshot.Samples.Length} samples, and the model {Model.Variables.Count} variables.", nameof(snapshot));
+        }
+
+        _cycle++;
+        horizon.Push(snapshot);
+        _unit.Board.Begin(snapshot.Time);
+        _unit.Switches.Observe(horizon, _unit.Faults.OutOfService);
+        if (_unit.Switches.HaveChanged)
+        {
+            _estimator.NoteSwitches();
+        }
+
+        _missing.Observe(horizon, _unit.Faults.OutOfService, _unit.Switches);
+        _unit.Habits.Observe(snapshot.Time);
+        _unit.Frozen.Observe();
+        _unit.Faults.LeaveOut(horizon.Evidence.InUse);
+    }
+
+    private CycleResult Estimate(DateTimeOffset time, CancellationToken deadline)
+    {
+        if (!HasAnythingToDo())
+        {
+            CycleResult unheard = CycleResult.Failed(Model, time, _cycle, NoMeter, _unit.Horizon.Latest);
+            return _unit.Horizon.Age == 0 && !_missing.IsRaised
+                ? unheard with { Status = UnitStatus.WarmingUp, Failure = null }
+                : unheard;
+        }
+
+        CycleResult result = _estimator.Step(time, _cycle, _solver, deadline);
+        return result.Failure is null && _tolerances?.Observe(time, result.Variables) is { } moved
+            ? result with { Steady = false, Usable = false, Reason = result.Reason ?? moved }
             : result;
+    }
+
+    /// <summary>A meter that is accused must be compared with the estimate, or it could never be taken back.</summary>
+    private bool HasAnythingToDo()
+    {
+        Horizon horizon = _unit.Horizon;
+        foreach (int j in horizon.Meters)
+        {
+            if (horizon.Evidence.InUse[j] || _unit.Switches.IsStopped(j))
+            {
+                return true;
+            }
+        }
+
+        return _unit.Faults.All.Any(fault =>
+            fault is { Kind: not AlarmKind.Frozen, Lead.IsBalance: false } && horizon.Latest[fault.Lead.Index].HasValue);
     }
 }

@@ -33,6 +33,10 @@ public sealed record UnitState
     /// <summary>Null for a steady-state unit.</summary>
     public SavedFilter? Filter { get; init; }
 
+    /// <summary>What the diagnosis has learned of the healthy plant; null if nothing yet.</summary>
+    [JsonInclude]
+    internal Learned? Learned { get; init; }
+
     /// <exception cref="JsonException">The text is not a state.</exception>
     public static UnitState FromJson(string json) =>
         JsonSerializer.Deserialize<UnitState>(json, Json) ?? throw new JsonException("The state is null.");

@@ -8,47 +8,60 @@ using Recond.Models;
 
 namespace Recond.Estimation.Filters;
 
-/// <summary>The cycle of a dynamic unit: predict, update, and start again if the filter has lost the plant.</summary>
+/// <summary>The cycle of a dynamic unit: predict, update, diagnose, and start again if the filter has lost the plant.</summary>
 internal sealed class FilterEstimator : IEstimator
 {
+    private readonly UnitContext _unit;
     private readonly UnitModel _model;
     private readonly Horizon _horizon;
-    private readonly Faults _faults;
     private readonly KalmanFilter _filter;
+    private readonly InnovationResiduals _innovations;
     private readonly RobustUpdate _update;
     private readonly FilterReport _report;
     private readonly Timeline _timeline;
     private readonly Strain _strain;
-    private readonly DriftWatch _drift;
-    private readonly FrozenWatch _frozen;
     private readonly InputWatch[] _inputs;
     private readonly bool[] _isKnown;
     private readonly double _longestDelay;
+    private SensorFaults _faults = null!;
     private (long Cycles, double Seconds) _started;
     private long _cycles;
     private bool _isBlind;
 
-    public FilterEstimator(UnitModel model, Horizon horizon, Faults faults, FrozenWatch frozen, SavedFilter? saved)
+    public FilterEstimator(UnitContext unit)
     {
-        (_model, _horizon, _faults, _filter) = (model, horizon, faults, new KalmanFilter(model));
-        (_drift, _frozen) = (new DriftWatch(model, faults), frozen);
-        _update = new RobustUpdate(model, _filter, horizon, faults, frozen, _drift);
-        _report = new FilterReport(model, _filter, horizon, _update);
-        _timeline =
-            new Timeline(model.Cycle) { Last = saved?.Restore(_filter.Belief, model) == true ? saved.Time : null };
-        (_isKnown, _longestDelay) = (new bool[model.Dynamics!.Inputs], model.Variables.Max(v => v.Delay.TotalSeconds));
-        _strain = new Strain(_longestDelay / model.Cycle.TotalSeconds);
-        _inputs = [.. model.Variables.Where(v => v.IsInput).Select(input => new InputWatch(input))];
+        _unit = unit;
+        _model = unit.Model;
+        _horizon = unit.Horizon;
+        _filter = new KalmanFilter(_model);
+        _innovations = new InnovationResiduals(_model, _filter.Sensors);
+        _update = new RobustUpdate(unit, _filter, _innovations);
+        Detector = new FaultDetector(
+            unit, _innovations.Residuals, detector => _faults = new SensorFaults(unit, detector, _update.GateOf));
+        _report = new FilterReport(_model, _filter, _horizon, _update);
+
+        SavedFilter? saved = unit.Saved.Filter;
+        _timeline = new Timeline(_model.Cycle) { Last = saved?.Restore(_filter.Belief, _model) == true ? saved.Time : null };
+        _isKnown = new bool[_model.Dynamics!.Inputs];
+        _longestDelay = _model.Variables.Max(variable => variable.Delay.TotalSeconds);
+        _strain = new Strain(unit.Times, _longestDelay / unit.Times.CycleSeconds);
+        _inputs = [.. _model.Variables.Where(v => v.IsInput).Select(input => new InputWatch(input))];
     }
+
+    public FaultDetector Detector { get; }
+
+    private bool IsSettled => _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
+
+    private bool IsTooLinear => _filter.Linearisation?.SpoilsStates(_filter.Variables) == true;
 
     public SavedFilter? Save() => _timeline.Last is { } time ? SavedFilter.Of(_filter.Belief, _model, time) : null;
 
     public CycleResult Step(DateTimeOffset time, long cycle, SolverWatch solver, CancellationToken deadline)
     {
         Tick tick = _timeline.Advance(time);
-        _faults.Returned.Clear();
+        bool isNew = tick is Tick.Onward or Tick.Afresh;
         _update.Pass();
-        SolverFailure? failure = tick is Tick.Onward or Tick.Afresh ? Advance(tick, time, deadline) : null;
+        SolverFailure? failure = isNew ? Advance(tick, time, deadline) : null;
 
         // A fresh start always agrees at first, which must not clear the alarm only to raise it again.
         if (failure is not null || !_strain.IsLost)
@@ -63,13 +76,16 @@ internal sealed class FilterEstimator : IEstimator
             return CycleResult.Failed(_model, time, cycle, failure.Reason, _horizon.Latest);
         }
 
-        bool isSettled = _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
-        bool isTooLinear = _filter.Linearisation?.SpoilsStates(_filter.Variables) == true;
-        _drift.Judge(isExplained: isTooLinear || _strain.IsLost || _isBlind || _filter.IsAtBound());
-        bool isInStep =
-            tick != Tick.Late && !_update.IsWaiting && !_strain.IsInDoubt && !_drift.IsInDoubt && !isTooLinear;
-        return _report.Of(time, cycle, isSettled, isInStep);
+        if (isNew)
+        {
+            Diagnose(time, deadline);
+        }
+
+        return _report.Of(time, cycle, IsSettled, tick == Tick.Late ? "the readings are older than the last" : Disagreement());
     }
+
+    private static SolverFailure Diverged(Variable culprit, string how) =>
+        new([culprit.Name], $"the filter {how} {culprit.Name}, and has started again from the nominal values");
 
     private SolverFailure? Advance(Tick tick, DateTimeOffset time, CancellationToken deadline)
     {
@@ -86,21 +102,61 @@ internal sealed class FilterEstimator : IEstimator
                 _filter.Hardest, deadline.IsCancellationRequested ? "ran out of time at" : "cannot integrate");
         }
 
-        _update.Run(time);
+        _update.Run(time, Detector.Noise);
         _strain.Observe(isSurprised: _update.Followed >= 0 || wasMisled);
-        return _strain.HasDiverged ? Diverged(_model.Variables[_update.Followed], "cannot follow")
-            : _filter.Conclude() ? null
-            : Diverged(_filter.Hardest, "has left the range of the equation of");
+        if (_strain.HasDiverged)
+        {
+            return Diverged(_model.Variables[_update.Followed], "cannot follow");
+        }
+
+        return _filter.Conclude() ? null : Diverged(_filter.Hardest, "has left the range of the equation of");
     }
 
-    private static SolverFailure Diverged(Variable culprit, string how) =>
-        new([culprit.Name], $"the filter {how} {culprit.Name}, and has started again from the nominal values");
+    private void Diagnose(DateTimeOffset time, CancellationToken deadline)
+    {
+        // A filter that is finding the plant has innovations that say nothing of its sensors.
+        if (_update.Followed >= 0)
+        {
+            Detector.Spoil(2 * _unit.Times.Dwell);
+        }
+
+        _faults.IsExplained = IsTooLinear || _strain.IsLost || _isBlind || _filter.IsAtBound();
+        if (_innovations.Conclude(time) && IsSettled)
+        {
+            Detector.Observe(time, deadline);
+        }
+    }
+
+    /// <summary>Why the readings and the model do not agree, as a clause; null if they do.</summary>
+    private string? Disagreement()
+    {
+        if (_unit.Faults.All.Count > 0 && _unit.Faults.All.FirstOrDefault(fault => fault.LeavesDoubt) is { } doubted)
+        {
+            return $"the alarm {doubted.Id} stands, and no meter can be left out for it";
+        }
+
+        if (_update.Disputed >= 0)
+        {
+            return $"{_model.Variables[_update.Disputed].Name} disagrees with the model, and it is not yet clear which is wrong";
+        }
+
+        if (_strain.IsInDoubt)
+        {
+            return "the plant has changed in a way that no input announced, and the filter is catching up";
+        }
+
+        if (IsTooLinear)
+        {
+            return "the plant is too far from its nominal point for the linear filter";
+        }
+
+        return Detector.Suspected.Count > 0 ? "a sensor keeps reading to one side of the model" : null;
+    }
 
     private void BeginAgain()
     {
         _filter.Skip(_timeline.Seconds);
         _update.Reset();
-        _drift.Reset();
         Array.Clear(_isKnown);
         _strain.Excuse();
         _started = (_cycles, _timeline.Seconds);
@@ -114,25 +170,24 @@ internal sealed class FilterEstimator : IEstimator
         for (int k = 0; k < _isKnown.Length; k++)
         {
             int j = _model.Dynamics!.States.Count + k;
-            if (_horizon.Evidence.InUse[j] && _horizon.Latest[j].State == SampleState.Fresh
-                && _inputs[k].HasFrozen(_horizon.Latest[j].Value, _frozen.RepeatsOf(j)))
+            if (!_horizon.Evidence.InUse[j])
             {
-                _frozen.Declare(j);
-                _faults.LeaveOut(_horizon.Evidence.InUse);
+                _isBlind = true;
+                continue;
             }
 
-            if (_horizon.Evidence.InUse[j] && _isKnown[k])
+            double reading = _horizon.Latest[j].Value;
+            if (_isKnown[k])
             {
-                _filter.Inputs.Add(k, _timeline.Seconds, _horizon.Latest[j].Value);
+                _filter.Inputs.Add(k, _timeline.Seconds, reading);
             }
-            else if (_horizon.Evidence.InUse[j])
+            else
             {
-                _filter.Inputs.Reset(k, _horizon.Latest[j].Value);
+                _filter.Inputs.Reset(k, reading);
             }
 
-            _isKnown[k] |= _horizon.Evidence.InUse[j];
-            _isBlind |= !_horizon.Evidence.InUse[j];
-            wasMisled |= _horizon.Evidence.InUse[j] && _inputs[k].EndsSpike(_horizon.Latest[j].Value);
+            _isKnown[k] = true;
+            wasMisled |= _inputs[k].EndsSpike(reading);
         }
 
         if (_isBlind || wasMisled)

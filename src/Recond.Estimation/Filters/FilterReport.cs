@@ -22,37 +22,47 @@ internal sealed class FilterReport(UnitModel model, KalmanFilter filter, Horizon
     public static bool IsUnknown(UnitModel model, int variable, double sigma) =>
         variable < model.Dynamics!.States.Count && !(sigma < 0.9 * model.Dynamics.States[variable].Spread);
 
-    /// <param name="isInStep">Whether the readings agree with the model.</param>
-    public CycleResult Of(DateTimeOffset time, long cycle, bool isSettled, bool isInStep)
+    /// <param name="disagreement">Why the readings do not agree with the model; null if they do.</param>
+    public CycleResult Of(DateTimeOffset time, long cycle, bool isSettled, string? disagreement)
     {
-        (bool hasInputs, bool hasSensors) = (true, true);
+        string? reason = isSettled ? disagreement : "the unit is warming up";
+        bool hasSensors = true;
         foreach (int j in horizon.Meters)
         {
-            hasInputs &= horizon.Evidence.InUse[j] || !model.Variables[j].IsInput;
+            if (!horizon.Evidence.InUse[j] && model.Variables[j].IsInput)
+            {
+                reason ??= $"the input {model.Variables[j].Name} has no reading in use";
+            }
+
             hasSensors &= horizon.Evidence.InUse[j] || model.Variables[j].IsInput;
         }
 
-        bool isSound = isSettled && isInStep && hasInputs;
+        bool isSound = reason is null;
         var variables = new VariableResult[model.Variables.Count];
-        bool isUsable = isSound;
         for (int j = 0; j < variables.Length; j++)
         {
             variables[j] = model.Variables[j].IsInput ? Input(j, isSettled) : Estimate(j, isSound, hasSensors);
-            isUsable &= variables[j].Quality != Quality.Uncertain;
+            if (variables[j].Quality == Quality.Uncertain)
+            {
+                reason ??= $"the filter cannot vouch for {model.Variables[j].Name}";
+            }
+
             if (IsUnknown(model, j, variables[j].Sigma))
             {
                 variables[j] = variables[j] with { Quality = Quality.Uncertain };
             }
         }
 
+        UnitStatus running = isSound && hasSensors ? UnitStatus.Ok : UnitStatus.Degraded;
         return new CycleResult
         {
             Model = model,
             Time = time,
             Cycle = cycle,
-            Status = !isSettled ? UnitStatus.WarmingUp : isSound && hasSensors ? UnitStatus.Ok : UnitStatus.Degraded,
-            Steady = isInStep,
-            Usable = isUsable,
+            Status = isSettled ? running : UnitStatus.WarmingUp,
+            Steady = disagreement is null,
+            Usable = reason is null,
+            Reason = reason,
             Global = new GlobalTest(update.Total.Chi2, update.Total.Dof, _limits[update.Total.Dof]),
             Variables = variables,
             Balances = _balances,

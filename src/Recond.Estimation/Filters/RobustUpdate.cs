@@ -1,35 +1,32 @@
 using Recond.Estimation.Cycles;
-using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Diagnosis.Faults;
+using Recond.Estimation.Diagnosis.Tags;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Results;
 using Recond.Models;
 
 namespace Recond.Estimation.Filters;
 
-/// <summary>Gives a filter the readings that deserve it, and names the sensors that do not.</summary>
-internal sealed class RobustUpdate(
-    UnitModel model, KalmanFilter filter, Horizon horizon, Faults faults, FrozenWatch frozen, DriftWatch drift)
+/// <summary>Gives a filter the readings that deserve it, and hands every innovation on to the diagnosis.</summary>
+internal sealed class RobustUpdate(UnitContext unit, KalmanFilter filter, InnovationResiduals innovations)
 {
     /// <summary>
     /// Up to so many standard deviations a reading has its full weight. Beyond, its influence falls away.
     /// </summary>
     private const double Corner = 3;
-    private const double MostWidening = 1e6;
 
-    /// <summary>In cycles: a second surprise so soon means that correcting the states was not enough.</summary>
-    private const int Soon = 80;
-
-    private readonly SensorWatch[] _watches = [.. filter.Sensors.Select(_ => new SensorWatch())];
-    private readonly ScatterWatch[] _scatters = [.. filter.Sensors.Select(_ => new ScatterWatch())];
-    private readonly BiasWatch?[] _biases = new BiasWatch?[filter.Sensors.Length];
+    private readonly UnitModel _model = unit.Model;
+    private readonly Horizon _horizon = unit.Horizon;
+    private readonly Fading _fading = new(unit.Model, filter, unit.Times);
+    private readonly SensorGate[] _gates = [.. filter.Sensors.Select(_ => new SensorGate(unit.Times))];
+    private readonly (NamedFault Fault, LeftOutSensor Sensor)?[] _leftOut = new (NamedFault, LeftOutSensor)?[filter.Sensors.Length];
+    private readonly bool[] _wasRough = new bool[filter.Sensors.Length];
     private readonly List<Outlier> _outliers = [];
-    private (double Time, int Repeats) _surprise = (double.NegativeInfinity, 0);
-    private bool _isScattered;
 
     /// <summary>The size of each variable's innovation, in standard deviations; NaN where it had none.</summary>
-    public double[] Z { get; } = new double[model.Variables.Count];
+    public double[] Z { get; } = new double[unit.Model.Variables.Count];
 
-    public int[] Spikes { get; } = new int[model.Variables.Count];
+    public int[] Spikes { get; } = new int[unit.Model.Variables.Count];
 
     /// <summary>The sum of the squared innovations of the sensors in use, and their number.</summary>
     public (double Chi2, int Dof) Total { get; private set; }
@@ -40,8 +37,8 @@ internal sealed class RobustUpdate(
     /// <summary>The variable whose sensor last made the filter listen more; -1 if none did in this cycle.</summary>
     public int Followed { get; private set; }
 
-    /// <summary>Whether some sensor is set aside, with nobody knowing yet if it or the model is wrong.</summary>
-    public bool IsWaiting => _isScattered || Array.Exists(_watches, watch => watch.IsWaiting);
+    /// <summary>A sensor of which nobody knows yet whether it or the model is wrong; -1 if there is none.</summary>
+    public int Disputed { get; private set; } = -1;
 
     /// <summary>A sensor that states only its accuracy is taken to scatter by a tenth of that.</summary>
     public static double SigmaOf(Variable sensor, double value)
@@ -50,197 +47,126 @@ internal sealed class RobustUpdate(
         return sensor.Noise.IsGiven ? sensor.Noise.At(level) : sensor.Offset.At(level) / 10;
     }
 
-    public void Reset() => Array.ForEach(_watches, watch => watch.Reset());
+    public SensorGate GateOf(int variable) => _gates[Array.IndexOf(filter.Sensors, variable)];
+
+    public void Reset() => Array.ForEach(_gates, gate => gate.Reset());
 
     /// <summary>The model is running blind, so a jump must not be held against a sensor.</summary>
-    public void Distrust() => Array.ForEach(_watches, watch => watch.Excuse());
+    public void Distrust() => Array.ForEach(_gates, gate => gate.Excuse());
 
     /// <summary>Notes a cycle that brings nothing new.</summary>
     public void Pass()
     {
         Array.Fill(Z, double.NaN);
-        (Total, Followed) = (default, -1);
+        Total = default;
+        Followed = -1;
     }
 
-    public void Run(DateTimeOffset time)
+    public void Run(DateTimeOffset time, NoiseWatch noise)
     {
         Pass();
-        _isScattered = false;
-        while (_outliers.Count > 0 && time - _outliers[0].Time >= model.Horizon * model.Cycle)
+        innovations.Begin();
+        while (_outliers.Count > 0 && time - _outliers[0].Time >= _model.Horizon * _model.Cycle)
         {
             _outliers.RemoveAt(0);
         }
 
-        for (int k = 0; k < _watches.Length; k++)
+        Disputed = -1;
+        for (int k = 0; k < _gates.Length; k++)
         {
             int j = filter.Sensors[k];
-            if (!horizon.Evidence.InUse[j])
+            if (!_horizon.Evidence.InUse[j])
             {
-                _watches[k].Reset();
-                drift.Forget(j);
+                _gates[k].Reset();
             }
 
-            if (horizon.Latest[j].State == SampleState.Fresh && filter.Lines[k].ProbeAt(filter.Time) is { } probe)
+            if (_horizon.Latest[j].State == SampleState.Fresh && filter.Lines[k].ProbeAt(filter.Time) is { } probe)
             {
-                Take(k, j, probe, time);
+                Take(k, probe, time, noise);
             }
+
+            Disputed = _gates[k].IsDeparting || noise.IsSuspect(j) ? j : Disputed;
         }
     }
 
-    private void Take(int k, int j, Probe probe, DateTimeOffset time)
+    private void Take(int k, Probe probe, DateTimeOffset time, NoiseWatch noise)
     {
+        int j = filter.Sensors[k];
         (double expected, double variance) = filter.Belief.Expect(probe);
-        double innovation = horizon.Latest[j].Value - expected;
-        double sigma = SigmaOf(model.Variables[j], expected);
-        double deviation = Math.Sqrt(variance + (sigma * sigma));
-        bool wasSuspect = _scatters[k].IsSuspect;
-        if (double.IsFinite(innovation / deviation))
+        double innovation = _horizon.Latest[j].Value - expected;
+        double sigma = SigmaOf(_model.Variables[j], expected);
+        if (!double.IsFinite(innovation / Math.Sqrt(variance + (sigma * sigma))))
         {
-            _scatters[k].Observe(horizon.Latest[j].Value, innovation, sigma, deviation);
-        }
-
-        if (!horizon.Evidence.InUse[j])
-        {
-            if (_scatters[k].IsCalm && FaultOf(AlarmKind.Noisy, j) is { } noisy)
-            {
-                faults.Remove(noisy);
-            }
-
-            BiasOf(k, j)?.Observe(innovation, expected, (sigma, Math.Sqrt(variance)));
             return;
         }
 
-        if (_scatters[k].IsSuspect)
+        innovations.Add(j, expected, innovation, variance + (sigma * sigma));
+        if (!_horizon.Evidence.InUse[j])
         {
-            sigma = Discount(k, sigma, wasSuspect, time);
-            variance = filter.Belief.Expect(probe).Variance;
-            deviation = Math.Sqrt(variance + (sigma * sigma));
+            Reconsider(k, innovation, sigma, Math.Sqrt(variance));
+            return;
         }
-
-        double z = innovation / deviation;
 
         // A sensor that is about to be called frozen must not drag the estimate along in the meantime.
-        if (!double.IsFinite(z) || frozen.IsRepeating(j, horizon))
+        if (unit.Frozen.IsRepeating(j))
         {
             return;
         }
 
-        (Z[j], Total) = (Math.Abs(z), (Total.Chi2 + (z * z), Total.Dof + 1));
-        drift.Observe(j, z, time);
-        switch (_watches[k].Observe(innovation, deviation))
+        // One that may be turning noisy counts for what its scatter deserves.
+        bool isRough = noise.IsSuspect(j);
+        double scatter = isRough ? Math.Max(sigma, noise.ScatterOf(j)) : sigma;
+        if (isRough && !_wasRough[k])
         {
-            case Ruling.Follow:
-                Followed = j;
-                Widen(Math.Max(innovation * innovation, 4 * sigma * sigma) / variance);
-                FreeParameters();
-                filter.Belief.Update(probe, innovation, sigma * sigma);
-                break;
-            case Ruling.Bias:
-                Accuse(k, j, _watches[k].Level, expected, time);
-                break;
-            case (Ruling.Use or Ruling.Spike) and var ruling:
-                double weight = Math.Abs(z) > Corner ? Math.Pow(Corner / z, 4) : 1;
-                filter.Belief.Update(probe, innovation, (deviation * deviation / Math.Max(weight, 1e-30)) - variance);
-                if (ruling == Ruling.Spike && Math.Abs(z) > SensorWatch.Far)
-                {
-                    _outliers.Add(new Outlier(j, time, horizon.Latest[j].Value));
-                    Spikes[j] += Spikes[j] < int.MaxValue ? 1 : 0;
-                }
+            _fading.Undo(Math.Pow(scatter / sigma, 2));
+        }
 
-                break;
+        _wasRough[k] = isRough;
+        Update(k, probe, innovation, scatter, time);
+    }
+
+    private void Update(int k, Probe probe, double innovation, double sigma, DateTimeOffset time)
+    {
+        int j = filter.Sensors[k];
+        double variance = filter.Belief.Expect(probe).Variance;
+        double deviation = Math.Sqrt(variance + (sigma * sigma));
+        double z = innovation / deviation;
+        Z[j] = Math.Abs(z);
+        Total = (Total.Chi2 + (z * z), Total.Dof + 1);
+
+        Ruling ruling = _gates[k].Observe(innovation, deviation);
+        if (ruling == Ruling.Follow)
+        {
+            Followed = j;
+            _fading.Follow(Math.Max(innovation * innovation, 4 * sigma * sigma) / variance);
+            filter.Belief.Update(probe, innovation, sigma * sigma);
+        }
+        else if (ruling != Ruling.SetAside)
+        {
+            double weight = Math.Abs(z) > Corner ? Math.Pow(Corner / z, 4) : 1;
+            filter.Belief.Update(probe, innovation, (deviation * deviation / Math.Max(weight, 1e-30)) - variance);
+        }
+
+        if (ruling == Ruling.Spike && Math.Abs(z) > SensorGate.Far)
+        {
+            _outliers.Add(new Outlier(j, time, _horizon.Latest[j].Value));
+            Spikes[j] += Spikes[j] < int.MaxValue ? 1 : 0;
         }
     }
 
-    /// <summary>The sigma that a scattering sensor deserves, until it is certain enough to leave it out.</summary>
-    private double Discount(int k, double sigma, bool wasSuspect, DateTimeOffset time)
+    /// <summary>Takes a sensor back that is left out for a bias, if the model has become the worse guide.</summary>
+    private void Reconsider(int k, double innovation, double sigma, double modelSigma)
     {
-        (ScatterWatch watch, _isScattered) = (_scatters[k], true);
-        double scatter = Math.Max(sigma, watch.Scatter(ScatterWatch.Glance));
-
-        // If the filter took the first of the noise for a change, it knows less than it thinks.
-        if (!wasSuspect && filter.Time - _surprise.Time < 2 * ScatterWatch.Glance * model.Cycle.TotalSeconds)
-        {
-            Widen(Math.Pow(scatter / sigma, 2));
-        }
-
-        // Without its last meter a unit has no cycle, in which to see it calm down.
-        if (watch.IsNoisy && horizon.Evidence.InUse.IndexOf(true) != horizon.Evidence.InUse.LastIndexOf(true))
-        {
-            DateTimeOffset since = time - (watch.Onset * model.Cycle);
-            var fault = new Fault(AlarmKind.Noisy, [Cause.Meter(filter.Sensors[k])], since);
-            double size = watch.Scatter(watch.Onset + 1);
-            faults.Add(fault, size, Sentences.Noisy(fault, model, size, sigma));
-        }
-
-        return scatter;
-    }
-
-    /// <summary>
-    /// Fades the filter's memory until the innovation is no surprise. Scaling the whole covariance keeps its
-    /// correlations, so the correction goes to the states and parameters that could have caused it.
-    /// </summary>
-    private void Widen(double factor)
-    {
-        factor = Math.Clamp(factor, 1, MostWidening);
-        Span<double> scales = stackalloc double[filter.Belief.Mean.Length];
-        for (int i = 0; i < scales.Length; i++)
-        {
-            // But no state becomes much less known than it was at the start, and no offset at all.
-            double widest = i < model.Dynamics!.States.Count
-                ? 4 * Math.Pow(model.Dynamics.States[i].Spread, 2)
-                : double.MaxValue;
-            scales[i] = Math.Sqrt(Math.Clamp(widest / filter.Belief.Covariance[i, i], 1, factor));
-        }
-
-        foreach (DelayLine line in filter.Lines.Where(line => line.Offset is not null))
-        {
-            scales[line.Offset!.Value] = 1;
-        }
-
-        for (int i = 0; i < scales.Length; i++)
-        {
-            for (int j = 0; j < scales.Length; j++)
-            {
-                filter.Belief.Covariance[i, j] *= scales[i] * scales[j];
-            }
-        }
-    }
-
-    /// <summary>
-    /// A parameter that has jumped by many spreads would be approached in small steps, with the states wrong all the
-    /// while. So each surprise that soon follows another frees the parameters further: by 4, 8, then 16 spreads.
-    /// </summary>
-    private void FreeParameters()
-    {
-        if (filter.Time == _surprise.Time)
+        Cause sensor = Cause.Meter(filter.Sensors[k]);
+        if (unit.Faults.All.FirstOrDefault(fault => fault.Kind == AlarmKind.Bias && fault.Lead == sensor) is not { } bias)
         {
             return;
         }
 
-        bool isSoon = filter.Time - _surprise.Time < Soon * model.Cycle.TotalSeconds;
-        _surprise = (filter.Time, isSoon ? Math.Min(_surprise.Repeats + 1, 3) : 0);
-        foreach ((int i, State state) in model.Dynamics!.States.Index().Where(s => isSoon && s.Item.IsParameter))
+        _leftOut[k] = _leftOut[k]?.Fault == bias ? _leftOut[k] : (bias, new LeftOutSensor(bias.Size));
+        if (_leftOut[k]!.Value.Sensor.IsBetterGuide(innovation, sigma, modelSigma))
         {
-            double variance = Math.Pow((2 << _surprise.Repeats) * state.Spread, 2);
-            filter.Belief.Covariance[i, i] = Math.Max(filter.Belief.Covariance[i, i], variance);
+            unit.Faults.End(bias);
         }
-    }
-
-    private void Accuse(int k, int j, double size, double expected, DateTimeOffset time)
-    {
-        var fault = new Fault(AlarmKind.Bias, [Cause.Meter(j)], time - ((_watches[k].RunLength - 1) * model.Cycle));
-        faults.Add(fault, size, Sentences.Imbalance(fault, model, size, expected));
-        _watches[k].Reset();
-    }
-
-    private Fault? FaultOf(AlarmKind kind, int j) =>
-        faults.All.FirstOrDefault(fault => fault.Kind == kind && fault.Lead.Index == j);
-
-    private BiasWatch? BiasOf(int k, int j)
-    {
-        Fault? fault = FaultOf(AlarmKind.Bias, j);
-        return _biases[k] = fault is null ? null
-            : fault == _biases[k]?.Fault ? _biases[k]
-            : new BiasWatch(model, faults, fault);
     }
 }

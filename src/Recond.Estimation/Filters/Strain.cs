@@ -5,18 +5,19 @@ namespace Recond.Estimation.Filters;
 /// again and again means that a sensor, an input or the model is wrong, and the quiet cycles between prove nothing.
 /// </summary>
 /// <param name="delay">The model's longest, in cycles.</param>
-internal sealed class Strain(double delay)
+internal sealed class Strain(TimeScales times, double delay)
 {
     /// <summary>Having to listen more so often, each soon after the last, is divergence.</summary>
     private const int MostFollowings = 5;
 
-    /// <summary>In cycles: the doubt after one surprise. It doubles with each further one, up to the memory.</summary>
-    private const int Catching = 5;
-    private const int Memory = 80;
-
+    /// <summary>
+    /// The cycles of doubt after one surprise. A late sensor shows only after its delay whether the filter has caught
+    /// up. The doubt doubles with each further surprise, up to the memory.
+    /// </summary>
+    private readonly double _catching = (2.5 * times.Dwell) + delay;
     private long _quiet = int.MaxValue;
     private int _followings;
-    private int _doubt;
+    private double _doubt;
 
     public bool IsInDoubt => _quiet <= _doubt;
 
@@ -25,13 +26,17 @@ internal sealed class Strain(double delay)
     /// <summary>Whether it has diverged and not yet been quiet for long.</summary>
     public bool IsLost { get; private set; }
 
+    /// <summary>The cycles within which two surprises are taken to have one cause.</summary>
+    public static int MemoryOf(TimeScales times) => Math.Max(times.Settling / 4, 2 * times.Patience);
+
     /// <summary>Call it once in each cycle.</summary>
     public void Observe(bool isSurprised)
     {
         if (isSurprised)
         {
-            _followings = _quiet + 1 < (3 * Catching) + delay ? _followings + 1 : 1;
-            _doubt = _quiet < Memory ? Math.Min(2 * _doubt, Memory) : Catching;
+            int memory = MemoryOf(times);
+            _followings = _quiet + 1 < _catching ? _followings + 1 : 1;
+            _doubt = _quiet < memory ? Math.Max(_catching, Math.Min(2 * _doubt, memory)) : _catching;
         }
 
         _quiet = isSurprised ? 0 : _quiet + 1;

@@ -20,7 +20,9 @@ public sealed class Evidence
     {
         Samples = new SampleGrid(model.Equations.Unknowns, depth);
         InUse = new bool[Samples.Tags];
-        Excess = [.. InUse.Select(_ => 1.0)];
+        IsRelocated = new bool[Samples.Tags];
+        ExtraVariances = new double[Samples.Tags];
+        Moves = new double[Samples.Tags];
         _medians = new Medians(depth);
         _spreads = new MeterSpreads(model, Samples.Width);
         (_locations, _counts, _inliers) =
@@ -49,8 +51,14 @@ public sealed class Evidence
     /// <summary>How far a tag's samples scatter about their own location.</summary>
     public ReadOnlySpan<double> Scatters => _spreads.Scatters;
 
-    /// <summary>How many times its sigma each tag has shown itself to need. Only alarms allow for it.</summary>
-    internal double[] Excess { get; }
+    /// <summary>Whether a tag's location was put in from outside, so that its samples no longer count.</summary>
+    internal bool[] IsRelocated { get; }
+
+    /// <summary>What a running unit knows to add to each location's variance, as for a tag that moves.</summary>
+    internal double[] ExtraVariances { get; }
+
+    /// <summary>By how much each tag's location has been moved. Its samples count as moved with it.</summary>
+    internal double[] Moves { get; }
 
     internal ReadOnlySpan<double> NoiseVariances => _spreads.NoiseVariances;
 
@@ -62,6 +70,9 @@ public sealed class Evidence
     /// <summary>Finds each tag's location: the biweight's if robust, else the mean.</summary>
     public void Locate(bool robust)
     {
+        Array.Clear(IsRelocated);
+        Array.Clear(ExtraVariances);
+        Array.Clear(Moves);
         _medians.Compute(Samples, _locations, _counts);
         _spreads.Update(_locations);
         for (int j = 0; j < InUse.Length; j++)
@@ -83,6 +94,22 @@ public sealed class Evidence
         }
     }
 
+    /// <summary>Replaces a tag's location by one that is as good as the mean of so many samples.</summary>
+    internal void Relocate(int meter, double location, double samples)
+    {
+        IsRelocated[meter] = true;
+        _locations[meter] = location;
+        _counts[meter] = samples;
+        _inliers[meter] = samples;
+        _spreads.Update(meter, location);
+    }
+
+    internal void Move(int meter, double change)
+    {
+        Moves[meter] += change;
+        _locations[meter] += change;
+    }
+
     /// <summary>The covariance of the locations of a set of meters.</summary>
     internal void Weigh(Covariance covariance, ReadOnlySpan<bool> meters, Weighting weighting)
     {
@@ -92,9 +119,9 @@ public sealed class Evidence
         ReadOnlySpan<double> offsets = _spreads.OffsetVariances;
         for (int j = 0; j < variances.Length; j++)
         {
-            double noise = weighting == Weighting.Lasting ? noises[j] * Excess[j] * Excess[j] : noises[j];
+            double noise = noises[j];
             double offset = weighting == Weighting.Lasting ? double.MaxNative(noise, offsets[j]) : offsets[j];
-            variances[j] = meters[j] ? (noise / double.MaxNative(counts[j], 1)) + offset : 0;
+            variances[j] = meters[j] ? (noise / double.MaxNative(counts[j], 1)) + offset + ExtraVariances[j] : 0;
         }
 
         covariance.TakeDeviationsFromVariances();

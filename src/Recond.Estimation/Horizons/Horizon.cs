@@ -9,10 +9,12 @@ namespace Recond.Estimation.Horizons;
 /// </summary>
 internal sealed class Horizon
 {
+    private readonly int[] _tags;
     private readonly int[] _meters;
+    private readonly int[] _switches;
+    private readonly int[] _derived;
     private readonly (double Low, double High)[] _ranges;
     private readonly int[] _counts;
-    private readonly bool[] _isDerived;
     private readonly Conversion?[] _conversions;
 
     public Horizon(UnitModel model, int depth)
@@ -20,16 +22,15 @@ internal sealed class Horizon
         Evidence = new Evidence(model, depth);
         Times = new DateTimeOffset[depth];
         Latest = new Sample[model.Variables.Count];
-        _meters = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].HasMeter)];
+        _derived = [.. model.Tanks.Select(tank => tank.Accumulation), .. DerivedMeters.Errors(model).Select(error => error.Variable)];
+        _tags = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured).Except(_derived)];
+        _meters = [.. _tags.Where(j => model.Variables[j].HasMeter)];
+        _switches = [.. _tags.Except(_meters)];
         _ranges =
             [.. model.Variables.Select(variable => variable.Range ?? (-Sample.LargestValue, Sample.LargestValue))];
         _conversions =
             [.. model.Variables.Select(v => ReferenceEquals(v.Conversion, Conversion.None) ? null : v.Conversion)];
-        (_counts, _isDerived) = (new int[Latest.Length], new bool[Latest.Length]);
-        foreach (Inventory inventory in model.Nodes.Select(node => node.Inventory).OfType<Inventory>())
-        {
-            _isDerived[inventory.Accumulation] = true;
-        }
+        _counts = new int[Latest.Length];
     }
 
     public Evidence Evidence { get; }
@@ -39,6 +40,9 @@ internal sealed class Horizon
 
     /// <summary>The last snapshot, in engineering units, with sentinels and readings out of range turned bad.</summary>
     public Sample[] Latest { get; }
+
+    /// <summary>The variables for which a tag is read: the meters and the switches.</summary>
+    public ReadOnlySpan<int> Tags => _tags;
 
     /// <summary>The variables that have a meter.</summary>
     public ReadOnlySpan<int> Meters => _meters;
@@ -54,20 +58,22 @@ internal sealed class Horizon
         bool heard = Age > 0;
         foreach (int j in _meters)
         {
-            Sample sample = _isDerived[j] ? Sample.Silent : snapshot.Samples[j];
-            sample = _conversions[j] is { } conversion
-                ? sample with { Value = conversion.ToReading(sample.Value) }
-                : sample;
-            if (sample.HasValue && !(sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High))
-            {
-                sample = Sample.Bad;
-            }
-
+            Sample sample = Convert(j, snapshot.Samples[j]);
             _counts[j] -= double.IsNaN(row[j]) ? 0 : 1;
             bool isNew = sample.State == SampleState.Fresh || (sample.State == SampleState.Held && _counts[j] == 0);
             _counts[j] += isNew ? 1 : 0;
             (row[j], Latest[j], Evidence.InUse[j]) = (isNew ? sample.Value : double.NaN, sample, sample.HasValue);
             heard |= sample.HasValue;
+        }
+
+        foreach (int j in _switches)
+        {
+            Latest[j] = Convert(j, snapshot.Samples[j]);
+        }
+
+        foreach (int j in _derived)
+        {
+            Derive(j, double.NaN);
         }
 
         Age += heard ? 1 : 0;
@@ -94,5 +100,23 @@ internal sealed class Horizon
     {
         Forget(meter, newest: 1);
         (Evidence.Samples[Evidence.NewestRow, meter], _counts[meter]) = (value, 1);
+    }
+
+    /// <summary>Gives a <see cref="DerivedMeters">derived meter</see> its reading for this cycle; NaN for none.</summary>
+    public void Derive(int variable, double value)
+    {
+        for (int row = 0; row < Times.Length; row++)
+        {
+            Evidence.Samples[row, variable] = row == Evidence.NewestRow ? value : double.NaN;
+        }
+
+        Latest[variable] = double.IsFinite(value) ? Sample.Fresh(value) : Sample.Silent;
+        Evidence.InUse[variable] = double.IsFinite(value);
+    }
+
+    private Sample Convert(int j, Sample raw)
+    {
+        Sample sample = _conversions[j] is { } conversion ? raw with { Value = conversion.ToReading(raw.Value) } : raw;
+        return sample.HasValue && !(sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High) ? Sample.Bad : sample;
     }
 }

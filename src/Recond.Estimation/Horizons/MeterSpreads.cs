@@ -55,6 +55,15 @@ internal sealed class MeterSpreads
         }
     }
 
+    /// <summary>Takes another level for one meter, after those of all have been taken.</summary>
+    public void Update(int meter, double level)
+    {
+        if (_usualLevels[meter] > 0)
+        {
+            Set(meter, Math.Max(Math.Abs(level), Variable.Turndown * _usualLevels[meter]));
+        }
+    }
+
     private static double LargestLevel(ReadOnlySpan<double> medians)
     {
         double largest = 0;

@@ -37,6 +37,7 @@ public sealed class Assessment
         (_discounted, _discountedProjection) = (_at.NewCovariance(), new Projection(_at.System));
         _discountedPosterior = new Posterior(_discountedProjection);
         (_values, _sigmas) = (new double[_model.Variables.Count], new double[_model.Variables.Count]);
+        Solution = new double[_at.Point.Length];
         _gradient = new double[_at.Point.Length];
         _scratch = new double[Math.Max(_model.Equations.ScratchLength, _model.Kpis.ScratchLength)];
     }
@@ -51,6 +52,9 @@ public sealed class Assessment
 
     public ReadOnlySpan<double> Z => _test.Z;
 
+    /// <summary>Every unknown, with arbitrary numbers for those that are unobservable.</summary>
+    internal double[] Solution { get; }
+
     internal BalanceTest Test => _test;
 
     public VariableClass ClassOf(int variable) =>
@@ -60,22 +64,30 @@ public sealed class Assessment
         : VariableClass.Observable;
 
     /// <summary>Assesses the reconciler's last estimate, which must have succeeded on this evidence.</summary>
-    public void Assess(Evidence evidence, CancellationToken deadline = default)
+    public void Assess(Evidence evidence, CancellationToken deadline = default) => Assess(evidence, null, deadline);
+
+    internal void Assess(Evidence evidence, ICorrection? correction, CancellationToken deadline)
     {
         _test.Run(evidence, deadline);
         Posterior posterior = Discount(evidence) ? _discountedPosterior : _test.Posterior;
         ReadOnlySpan<double> variances = posterior.Variances();
         double[] x = _reconciler.Estimator.Values;
+        for (int j = 0; j < x.Length; j++)
+        {
+            Solution[j] = correction?.Shifts[j] is { } shift and not 0 ? _at.Bounds.Clamp(j, x[j] + shift) : x[j];
+        }
+
         for (int j = 0; j < _model.FirstKpi; j++)
         {
-            Set(j, x[j], variances[j]);
+            Set(j, Solution[j], correction?.VarianceOf(j, variances[j]) ?? variances[j]);
         }
 
         EquationSystem kpis = _model.Kpis;
         for (int k = 0; k < kpis.Count; k++)
         {
-            double value = kpis.Evaluate(k, x, _gradient, _scratch);
+            double value = kpis.Evaluate(k, Solution, _gradient, _scratch);
             double variance = double.IsFinite(value) ? posterior.VarianceOf(kpis.ColumnsOf(k), _gradient) : double.NaN;
+            variance = correction?.VarianceOf(kpis.ColumnsOf(k), _gradient, variance) ?? variance;
             Set(_model.FirstKpi + k, value, variance);
         }
     }
@@ -86,7 +98,7 @@ public sealed class Assessment
         ReadOnlySpan<int> variables = equations.ColumnsOf(balance);
         foreach (int j in variables)
         {
-            if (!_at.System.Measured[j])
+            if (!_at.System.Measured[j] || equations.IsOff(balance))
             {
                 return new BalanceResult(double.NaN, double.NaN);
             }

@@ -39,7 +39,10 @@ public sealed class OutlierFinder(UnitModel model, OutlierRule rule, Method meth
             ReadOnlySpan<double> samples = evidence.Samples.Row(row);
             for (int j = 0; j < values.Length; j++)
             {
-                if (Math.Abs(samples[j] - values[j] - (centre * scales[j])) > cutoff * scales[j] && evidence.InUse[j])
+                // The older samples of a tag that moves are off only because they are old.
+                if (Math.Abs(samples[j] - values[j] - (centre * scales[j])) > cutoff * scales[j]
+                    && evidence.InUse[j]
+                    && !evidence.IsRelocated[j])
                 {
                     _found.Add((j, row));
                 }
@@ -59,7 +62,7 @@ public sealed class OutlierFinder(UnitModel model, OutlierRule rule, Method meth
             for (int j = 0; j < values.Length; j++)
             {
                 double residual = (evidence.Samples[row, j] - values[j]) / evidence.Scales[j];
-                if (evidence.InUse[j] && Math.Abs(residual) > 1e-9)
+                if (evidence.InUse[j] && !evidence.IsRelocated[j] && Math.Abs(residual) > 1e-9)
                 {
                     _residuals.Add(residual);
                 }

@@ -44,6 +44,12 @@ public sealed class Reconciler
     public bool Reconcile(Evidence evidence, CancellationToken deadline = default)
     {
         evidence.Locate(Method.IsRobust);
+        return Solve(evidence, deadline);
+    }
+
+    /// <summary>As <see cref="Reconcile"/>, for tags that are located already.</summary>
+    internal bool Solve(Evidence evidence, CancellationToken deadline)
+    {
         evidence.InUse.CopyTo(_meters, 0);
         Eliminated = _elimination?.Run(evidence, _meters, int.MaxValue, deadline) ?? Eliminated;
         return Estimator.Estimate(evidence, _meters, Weighting.Samples, Method.Stages, deadline);

@@ -45,6 +45,9 @@ public sealed record CycleResult
     /// <summary>Why the status is <see cref="UnitStatus.Failed"/>, as a clause.</summary>
     public string? Failure { get; init; }
 
+    /// <summary>Why it is not <see cref="Usable"/>, as a clause; null if it is.</summary>
+    public string? Reason { get; init; }
+
     /// <summary>The meters that operators have taken out.</summary>
     public IReadOnlyList<string> OutOfService { get; init; } = [];
 
@@ -69,5 +72,6 @@ public sealed record CycleResult
             Balances = [.. model.Balances.Select(_ => new BalanceResult(double.NaN, double.NaN))],
             Outliers = [],
             Failure = reason,
+            Reason = reason,
         };
 }

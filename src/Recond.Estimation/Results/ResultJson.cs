@@ -55,6 +55,11 @@ public static class ResultJson
         json.WriteString("status"u8, result.Status.Word());
         json.WriteBoolean("steady"u8, result.Steady);
         json.WriteBoolean("usable"u8, result.Usable);
+        if (result.Reason is not null)
+        {
+            json.WriteString("reason"u8, result.Reason);
+        }
+
         if (result.Failure is not null)
         {
             json.WriteString("failure"u8, result.Failure);

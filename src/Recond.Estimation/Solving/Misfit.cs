@@ -124,7 +124,7 @@ internal sealed class Misfit(Linearisation linearisation)
     private (LossValue Loss, double Pull) Mean(int j, double x, double scale)
     {
         ILoss loss = _stage.Loss;
-        if (!_stage.OverSamples)
+        if (!_stage.OverSamples || Evidence.IsRelocated[j])
         {
             double residual = Evidence.Locations[j] - x;
             LossValue one = loss.At(Math.Abs(residual) / scale);
@@ -134,7 +134,7 @@ internal sealed class Misfit(Linearisation linearisation)
         double cost = 0, weight = 0, curvature = 0, pull = 0;
         for (int row = 0; row < Evidence.Samples.Depth; row++)
         {
-            double residual = Evidence.Samples[row, j] - x;
+            double residual = Evidence.Samples[row, j] + Evidence.Moves[j] - x;
             if (!double.IsNaN(residual))
             {
                 LossValue one = loss.At(Math.Abs(residual) / scale);

@@ -1,15 +1,20 @@
 namespace Recond.Estimation.Tanks;
 
-/// <summary>A straight line through a tank's recent levels, which spikes do not tilt.</summary>
+/// <summary>A straight line through a tank's recent contents, which spikes do not tilt.</summary>
 internal sealed class LevelTrend(int length)
 {
-    /// <summary>A reading so many sigmas off the first, rough line has no say in the second.</summary>
+    /// <summary>A reading so many standard deviations off the first, rough line has no say in the second.</summary>
     private const double Reach = 4;
+
+    /// <summary>The standard deviation of a normal distribution, in its median absolute deviations.</summary>
+    private const double DeviationPerMedian = 1.48;
 
     private readonly (double Time, double Level)[] _ring = new (double, double)[length];
     private readonly double[] _work = new double[length];
     private int _next;
     private int _count;
+
+    public int Length => length;
 
     public void Clear() => _count = 0;
 
@@ -17,13 +22,14 @@ internal sealed class LevelTrend(int length)
     public void Add(double time, double level)
     {
         _ring[_next] = (time, level);
-        (_next, _count) = ((_next + 1) % length, Math.Min(_count + 1, length));
+        _next = (_next + 1) % length;
+        _count = Math.Min(_count + 1, length);
     }
 
-    /// <summary>
-    /// The level now and its slope; null unless the window is full, and two thirds of it lie on a line.
-    /// </summary>
-    public (double Level, double Slope)? Fit(double sigma)
+    /// <summary>Null unless the window is full, and two thirds of it lie on a line.</summary>
+    /// <param name="sigma">Of one reading.</param>
+    /// <param name="mayBend">Whether readings that scatter by more than that are given the room that they need.</param>
+    public Line? Fit(double sigma, bool mayBend)
     {
         if (_count < length)
         {
@@ -43,19 +49,35 @@ internal sealed class LevelTrend(int length)
         }
 
         double roughLevel = Median(length);
+        for (int k = 0; k < length; k++)
+        {
+            _work[k] = Math.Abs(_work[k] - roughLevel);
+        }
+
+        double scatter = mayBend ? double.MaxNumber(sigma, DeviationPerMedian * Median(length)) : sigma;
+        return Refine(roughLevel, roughSlope, scatter);
+    }
+
+    /// <summary>Least squares on the readings that are near a rough line.</summary>
+    private Line? Refine(double roughLevel, double roughSlope, double scatter)
+    {
         double n = 0, t = 0, tt = 0, r = 0, tr = 0;
         for (int k = 0; k < length; k++)
         {
             (double time, double level) = At(k);
-            if (level - roughLevel - (roughSlope * time) is var residual && Math.Abs(residual) <= Reach * sigma)
+            if (level - roughLevel - (roughSlope * time) is var residual && Math.Abs(residual) <= Reach * scatter)
             {
-                (n, t, tt, r, tr) = (n + 1, t + time, tt + (time * time), r + residual, tr + (time * residual));
+                n++;
+                t += time;
+                tt += time * time;
+                r += residual;
+                tr += time * residual;
             }
         }
 
         double slope = ((n * tr) - (t * r)) / ((n * tt) - (t * t));
         return 3 * n >= 2 * length && double.IsFinite(slope)
-            ? (roughLevel + ((r - (slope * t)) / n), roughSlope + slope)
+            ? new Line(roughLevel + ((r - (slope * t)) / n), roughSlope + slope, scatter, n / ((n * tt) - (t * t)))
             : null;
     }
 
@@ -74,4 +96,9 @@ internal sealed class LevelTrend(int length)
         sorted = sorted[sorted.Count(double.NaN)..];
         return sorted.IsEmpty ? double.NaN : (sorted[(sorted.Length - 1) / 2] + sorted[sorted.Length / 2]) / 2;
     }
+
+    /// <param name="Level">At the newest reading.</param>
+    /// <param name="Scatter">Of the readings about it.</param>
+    /// <param name="SlopeVariance">For readings of variance 1.</param>
+    public readonly record struct Line(double Level, double Slope, double Scatter, double SlopeVariance);
 }

@@ -1,92 +1,69 @@
-using Recond.Estimation.Cycles;
 using Recond.Estimation.Horizons;
 using Recond.Models;
 
 namespace Recond.Estimation.Tanks;
 
-/// <summary>
-/// Makes the slope of each tank's level a meter of its accumulation. While there is no slope to go by, as after the
-/// flows have changed, the accumulation is unmeasured and takes up whatever the flows leave over.
-/// </summary>
-internal sealed class TankFarm(UnitModel model)
+/// <summary>How long a tank's levels are watched for their slope, and how good a meter of its accumulation that is.</summary>
+internal static class TankFarm
 {
     public const int LongestWindow = 10_000;
-
-    private const int ShortestWindow = 4;
 
     /// <summary>
     /// A level's noise is coloured, and a slope's error stands for a whole window. So it is taken to be wider.
     /// </summary>
-    private const double Caution = 2.5;
+    public const double Caution = 2.5;
 
-    private readonly (Node Node, Inventory Inventory, LevelTrend Trend)[] _tanks = [.. model.Nodes
-        .Where(node => node.Inventory is not null)
-        .Select(node => (node, node.Inventory!, new LevelTrend(WindowOf(node.Inventory!, model))))];
+    private const int ShortestWindow = 4;
 
-    private readonly List<int> _hidden = [];
+    /// <summary>In cycles. Inventories that share a tank share the longest of their windows.</summary>
+    public static int WindowOf(Tank tank, UnitModel model) => (int)Math.Clamp(
+        tank.Inventories.Max(inventory => inventory.Window / model.Cycle ?? model.Horizon), ShortestWindow, LongestWindow);
 
-    /// <summary>The model with a meter on each accumulation, as good as a least squares slope.</summary>
-    public static UnitModel Metered(UnitModel model)
+    /// <summary>The standard deviation of one reading of what a tank holds, as a flow times seconds.</summary>
+    public static double NoiseOf(Tank tank, UnitModel model) =>
+        Math.Sqrt(tank.Inventories.Sum(held => Math.Pow(held.FlowPerSlope * SigmaOf(model.Variables[held.Level]), 2)));
+
+    /// <summary>The standard deviation of its accumulation, as a least squares slope gives it.</summary>
+    public static double DeviationOf(Tank tank, UnitModel model)
     {
-        Variable[] variables = [.. model.Variables];
-        foreach (Inventory inventory in model.Nodes.Select(node => node.Inventory).OfType<Inventory>())
-        {
-            double n = WindowOf(inventory, model);
-            double slope =
-                SigmaOf(variables[inventory.Level]) * Math.Sqrt(12 / (n * ((n * n) - 1))) / model.Cycle.TotalSeconds;
-            variables[inventory.Accumulation] = variables[inventory.Accumulation] with
-            {
-                Offset = new Spread(Caution * slope * inventory.FlowPerSlope, IsRelative: false),
-            };
-        }
-
-        return variables.SequenceEqual(model.Variables) ? model : model with { Variables = variables };
+        double n = WindowOf(tank, model);
+        return Caution * NoiseOf(tank, model) * Math.Sqrt(12 / (n * ((n * n) - 1))) / model.Cycle.TotalSeconds;
     }
 
     /// <summary>
-    /// Takes the levels out of use until the next <see cref="Observe"/>: one that rises is no move of the plant.
+    /// For a horizon that is reconciled as a whole: gives it each level at its last row, which a mean would lag, and each
+    /// accumulation from the slopes over all rows.
     /// </summary>
-    public void Hide(Evidence evidence)
+    public static void ReadSlopes(UnitModel model, Horizon horizon)
     {
-        foreach ((_, Inventory inventory, _) in _tanks)
+        Evidence evidence = horizon.Evidence;
+        foreach (Tank tank in model.Tanks)
         {
-            _hidden.AddRange(evidence.InUse[inventory.Level] ? [inventory.Level] : []);
-            evidence.InUse[inventory.Level] = false;
-        }
-    }
+            double accumulation = 0;
+            foreach (Inventory inventory in tank.Inventories)
+            {
+                var trend = new LevelTrend(WindowOf(tank, model));
+                for (int age = evidence.Samples.Depth - 1; age >= 0; age--)
+                {
+                    int row = evidence.RowAged(age);
+                    trend.Add((horizon.Times[row] - DateTimeOffset.UnixEpoch).TotalSeconds, evidence.Samples[row, inventory.Level]);
+                }
 
-    /// <summary>Gives the horizon each tank's present level, which a mean would lag, and its accumulation.</summary>
-    /// <param name="moved">Whether a variable has just moved.</param>
-    public void Observe(Horizon horizon, DateTimeOffset time, Func<int, bool> moved)
-    {
-        _hidden.ForEach(j => horizon.Evidence.InUse[j] = true);
-        _hidden.Clear();
-        foreach ((Node node, Inventory inventory, LevelTrend trend) in _tanks)
-        {
-            if (node.In.Any(moved) || node.Out.Any(moved))
-            {
-                trend.Clear();
+                LevelTrend.Line? line = trend.Fit(SigmaOf(model.Variables[inventory.Level]), mayBend: false);
+                accumulation += line?.Slope * inventory.FlowPerSlope ?? double.NaN;
+                if (line is { Level: var level })
+                {
+                    horizon.Replace(inventory.Level, level);
+                }
+                else
+                {
+                    horizon.Forget(inventory.Level, newest: 3);
+                }
             }
 
-            (bool inUse, double reading) =
-                (horizon.Evidence.InUse[inventory.Level], horizon.Latest[inventory.Level].Value);
-            trend.Add((time - DateTimeOffset.UnixEpoch).TotalSeconds, inUse ? reading : double.NaN);
-            if (inUse && trend.Fit(SigmaOf(model.Variables[inventory.Level])) is var (level, slope))
-            {
-                horizon.Replace(inventory.Level, level);
-                horizon.Replace(inventory.Accumulation, slope * inventory.FlowPerSlope);
-                horizon.Latest[inventory.Accumulation] = Sample.Fresh(slope * inventory.FlowPerSlope);
-                horizon.Evidence.InUse[inventory.Accumulation] = true;
-            }
-            else if (inUse)
-            {
-                horizon.Forget(inventory.Level, newest: 3);
-            }
+            horizon.Derive(tank.Accumulation, accumulation);
         }
     }
 
     private static double SigmaOf(Variable level) => level.Noise.At(level.UsualLevel);
-
-    private static int WindowOf(Inventory inventory, UnitModel model) =>
-        (int)Math.Clamp(inventory.Window / model.Cycle ?? model.Horizon, ShortestWindow, LongestWindow);
 }

@@ -17,4 +17,7 @@ public enum FaultKind
 
     /// <summary>It gives no reading.</summary>
     Missing,
+
+    /// <summary>It reads high by the fault's size, in percent of the true value; low if that is negative.</summary>
+    Gain,
 }

@@ -43,13 +43,13 @@ public static partial class FaultText
             return Refuse($"'{name}' has no meter that could fail; name a variable with a sigma");
         }
 
-        if (kind is not (FaultKind.Frozen or FaultKind.Missing)
+        if (kind is not (FaultKind.Frozen or FaultKind.Missing or FaultKind.Gain)
             && model.Variables[variable] is { Noise.IsGiven: false, Offset.IsGiven: false })
         {
             return Refuse($"'{name}' has no sigma to size this fault by; give it one, or make it frozen or missing");
         }
 
-        double size = kind switch { FaultKind.Bias => 6, FaultKind.Drift => 0.1, FaultKind.Noisy => 5, _ => 0 };
+        double size = DefaultSize(kind);
         if (match.Groups["size"] is { Success: true, Value: var given })
         {
             if (kind is FaultKind.Frozen or FaultKind.Missing)
@@ -57,10 +57,12 @@ public static partial class FaultText
                 return Refuse($"a {word} meter has no size; remove '={given}'");
             }
 
-            if (!double.TryParse(given, NumberStyles.Float, CultureInfo.InvariantCulture, out size)
+            string number = kind == FaultKind.Gain ? given.TrimEnd('%') : given;
+            if (!double.TryParse(number, NumberStyles.Float, CultureInfo.InvariantCulture, out size)
                 || !double.IsFinite(size))
             {
-                return Refuse($"'{given}' is not a size; give a number of sigmas, with a decimal point");
+                string wanted = kind == FaultKind.Gain ? "a percentage" : "a number of sigmas";
+                return Refuse($"'{given}' is not a size; give {wanted}, with a decimal point");
             }
         }
 
@@ -78,6 +80,14 @@ public static partial class FaultText
 
     internal static long? Cycle(Group digits) =>
         digits.Success ? long.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
+
+    private static double DefaultSize(FaultKind kind) => kind switch
+    {
+        FaultKind.Bias => 6,
+        FaultKind.Drift => 0.1,
+        FaultKind.Noisy or FaultKind.Gain => 5,
+        _ => 0,
+    };
 
     [GeneratedRegex(
         "^(?<kind>[^:]+):(?<variable>[^=@]+)(=(?<size>[^=@]+))?(@(?<first>[0-9]{1,18})(-(?<last>[0-9]{1,18}))?)?$")]

@@ -37,6 +37,7 @@ internal sealed class SimulatedMeter
             : 0;
 
         (double shift, double gain, bool isFrozen, bool isMissing) = (0, 1, false, false);
+        double gainError = 0;
         foreach (Fault fault in faults)
         {
             if (fault.First <= cycle)
@@ -44,6 +45,7 @@ internal sealed class SimulatedMeter
                 shift += fault.Kind == FaultKind.Bias ? fault.Size : 0;
                 shift += fault.Kind == FaultKind.Drift ? fault.Size * (cycle - fault.First + 1) : 0;
                 gain *= fault.Kind == FaultKind.Noisy ? fault.Size : 1;
+                gainError += fault.Kind == FaultKind.Gain ? fault.Size / 100 : 0;
                 isFrozen |= fault.Kind == FaultKind.Frozen;
                 isMissing |= fault.Kind == FaultKind.Missing;
             }
@@ -56,7 +58,7 @@ internal sealed class SimulatedMeter
             double noise = _options.Recording?.At(_variable.Name, cycle) ?? (sigma * _noise);
 
             // A meter that has only an accuracy is free of noise, and its faults are sized by that accuracy.
-            _lastReading = truth + (accuracy * _calibration) + (sigma * _offset) + (gain * noise)
+            _lastReading = (truth * (1 + gainError)) + (accuracy * _calibration) + (sigma * _offset) + (gain * noise)
                 + ((sigma > 0 ? sigma : accuracy) * (spike + shift));
         }
 

@@ -23,8 +23,7 @@ public sealed class SimulatedPlant : IPlant
         var random = new Random(options.Seed);
         (Model, _points) = (model, new OperatingPoints(model));
         _state = (1, [], _points.At(1, []));
-        _tanks = [.. model.Nodes.Select(node => node.Inventory).OfType<Inventory>()
-            .Select(inventory => new SimulatedTank(model, inventory, _state.Truth))];
+        _tanks = [.. model.Tanks.Select(tank => new SimulatedTank(model, tank, _state.Truth))];
         _meters = [.. model.Variables.Select(v => v.HasMeter ? new SimulatedMeter(v, options, random) : null)];
         _wander = new RandomLoad(options, new Random(~options.Seed ^ 0x5bd1e995));
     }
@@ -64,7 +63,7 @@ public sealed class SimulatedPlant : IPlant
         lock (_timetable.Gate)
         {
             long cycle = _timetable.Advance();
-            (double load, Leak[] leaks) = (ScheduledLoad(cycle) * _wander.At(cycle), LeaksAt(cycle));
+            (double load, Leak[] leaks) = (_timetable.LoadAt(cycle) * _wander.At(cycle), LeaksAt(cycle));
             bool haveTanksMoved = cycle > 1 && AdvanceTanks();
             if (haveTanksMoved || load != _state.Load || !leaks.SequenceEqual(_state.Leaks))
             {
@@ -78,6 +77,11 @@ public sealed class SimulatedPlant : IPlant
                 readings[i] = _meters[i]?.Read(_state.Truth[i], cycle, faults[i]) ?? double.NaN;
             }
 
+            foreach (Switch equipment in Model.Switches.Where(equipment => equipment.Source == equipment.Variable))
+            {
+                readings[equipment.Variable] = StatusTag.Reading(equipment, equipment.IsNormallyOn);
+            }
+
             return new PlantCycle(cycle, readings, _state.Truth) { Load = load };
         }
     }
@@ -88,7 +92,7 @@ public sealed class SimulatedPlant : IPlant
     private IReadOnlyList<double> TruthAt(double load, Leak[] leaks) => _points.At(
         load,
         Array.ConvertAll(leaks, leak => (leak.Node, leak.Share)),
-        [.. _tanks.SelectMany(tank => new[] { tank.Level, tank.AccumulationAt(load) })]);
+        [.. _tanks.SelectMany(tank => tank.Levels.Append(tank.AccumulationAt(load)))]);
 
     /// <summary>Moves the levels on by a cycle; true if the other values must be found anew.</summary>
     private bool AdvanceTanks()
@@ -98,22 +102,14 @@ public sealed class SimulatedPlant : IPlant
         foreach (SimulatedTank tank in _tanks)
         {
             isStale |= tank.Advance(_state.Truth) || tank.IsInFormulas;
-            (truth ??= [.. _state.Truth])[tank.Level.Variable] = tank.Level.Value;
+            truth ??= [.. _state.Truth];
+            foreach ((int variable, double level) in tank.Levels)
+            {
+                truth[variable] = level;
+            }
         }
 
         _state.Truth = truth ?? _state.Truth;
         return isStale;
-    }
-
-    /// <summary>Each change takes over from where the one before had got to.</summary>
-    private double ScheduledLoad(long cycle)
-    {
-        (LoadChange? current, double before) = (null, 1);
-        foreach (LoadChange change in _timetable.Of<LoadChange>().Where(change => change.First <= cycle))
-        {
-            (current, before) = (change, current?.At(change.First - 1, before) ?? 1);
-        }
-
-        return current?.At(cycle, before) ?? 1;
     }
 }

@@ -3,51 +3,61 @@ using Recond.Models;
 namespace Recond.Simulation.Plants;
 
 /// <summary>
-/// A tank whose level integrates its accumulation. Near either end of its range the flows are changed, as an operator
-/// would, so that it empties as fast as it filled.
+/// A tank whose levels integrate its accumulation. Near either end of a level's range the flows are changed, as an
+/// operator would, so that it empties as fast as it filled.
 /// </summary>
 internal sealed class SimulatedTank
 {
     /// <summary>The share of the range that is kept free at each end.</summary>
     private const double Margin = 0.1;
 
-    private readonly Inventory _inventory;
-    private readonly double _risePerFlow;
-    private readonly (double Low, double High) _marks;
-    private double _level;
+    private readonly Tank _tank;
+    private readonly double[] _risesPerFlow;
+    private readonly LevelRange[] _ranges;
+    private readonly double[] _levels;
 
     /// <summary>At the design load.</summary>
     private double _accumulation;
 
-    public SimulatedTank(UnitModel model, Inventory inventory, IReadOnlyList<double> design)
+    public SimulatedTank(UnitModel model, Tank tank, IReadOnlyList<double> design)
     {
-        (_inventory, _risePerFlow) = (inventory, model.Cycle.TotalSeconds / inventory.FlowPerSlope);
-        _level = design[inventory.Level];
-        _accumulation = design[inventory.Accumulation];
+        _tank = tank;
+        _accumulation = design[tank.Accumulation];
+        _levels = [.. tank.Inventories.Select(inventory => design[inventory.Level])];
+        _ranges = [.. tank.Inventories.Select(
+            inventory => LevelRange.Of(model.Variables[inventory.Level], design[inventory.Level]))];
 
-        Variable gauge = model.Variables[inventory.Level];
-        double reach = Math.Max(Math.Abs(_level), 1);
-        double low = Math.Max(gauge.Min, gauge.Range?.Low ?? (double.IsFinite(gauge.Min) ? gauge.Min : _level - reach));
-        double high =
-            Math.Min(gauge.Max, gauge.Range?.High ?? (double.IsFinite(gauge.Max) ? gauge.Max : _level + reach));
-        _marks = (low + (Margin * (high - low)), high - (Margin * (high - low)));
-        IsInFormulas = new[] { model.Equations, model.Kpis }.Any(
-            system => Enumerable.Range(0, system.Count).Any(row => system.ColumnsOf(row).Contains(inventory.Level)));
+        // Several inventories share the accumulation by what they can hold.
+        double[] capacities = [.. tank.Inventories.Select((inventory, k) => inventory.FlowPerSlope * _ranges[k].Span)];
+        double total = capacities.Sum();
+        _risesPerFlow = [.. tank.Inventories.Select((inventory, k) =>
+            model.Cycle.TotalSeconds / inventory.FlowPerSlope * (total > 0 ? capacities[k] / total : 1))];
+        IsInFormulas = tank.Inventories.Any(
+            inventory => model.Equations.Columns.Concat(model.Kpis.Columns).Contains(inventory.Level));
     }
 
-    /// <summary>Whether other values follow from the level, and so change in every cycle.</summary>
+    /// <summary>Whether other values follow from a level, and so change in every cycle.</summary>
     public bool IsInFormulas { get; }
 
-    public (int Variable, double Value) Level => (_inventory.Level, _level);
+    public IEnumerable<(int Variable, double Value)> Levels =>
+        _tank.Inventories.Select((inventory, k) => (inventory.Level, _levels[k]));
 
-    public (int Variable, double Value) AccumulationAt(double load) => (_inventory.Accumulation, load * _accumulation);
+    public (int Variable, double Value) AccumulationAt(double load) => (_tank.Accumulation, load * _accumulation);
 
     /// <summary>Lets a cycle pass with these true values; true if the flows must now change.</summary>
     public bool Advance(IReadOnlyList<double> truth)
     {
-        double rise = _risePerFlow * truth[_inventory.Accumulation];
-        _level += double.IsFinite(rise) ? rise : 0;
-        bool turns = (_accumulation > 0 && _level > _marks.High) || (_accumulation < 0 && _level < _marks.Low);
+        bool turns = false;
+        for (int k = 0; k < _levels.Length; k++)
+        {
+            double rise = _risesPerFlow[k] * truth[_tank.Accumulation];
+            _levels[k] += double.IsFinite(rise) ? rise : 0;
+
+            double margin = Margin * _ranges[k].Span;
+            turns |= _accumulation > 0 && _levels[k] > _ranges[k].High - margin;
+            turns |= _accumulation < 0 && _levels[k] < _ranges[k].Low + margin;
+        }
+
         _accumulation = turns ? -_accumulation : _accumulation;
         return turns;
     }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Recond.Simulation.Plants;
 
 /// <summary>A plant's count of cycles, and its upsets that have not ended. Any thread may use it.</summary>
@@ -11,6 +13,9 @@ internal sealed class Timetable
 
     public long NextCycle => Interlocked.Read(ref _cycle) + 1;
 
+    /// <summary>In the order of their first cycles. The caller holds the <see cref="Gate"/>.</summary>
+    public ReadOnlySpan<IUpset> All => CollectionsMarshal.AsSpan(_upsets);
+
     public IReadOnlyList<IUpset> Copy()
     {
         lock (Gate)
@@ -22,6 +27,25 @@ internal sealed class Timetable
     /// <summary>In the order of their first cycles. The caller holds the <see cref="Gate"/>.</summary>
     public IEnumerable<T> Of<T>()
         where T : IUpset => _upsets.OfType<T>();
+
+    /// <summary>
+    /// Each change of load takes over from where the one before had got to. The caller holds the <see cref="Gate"/>.
+    /// </summary>
+    public double LoadAt(long cycle)
+    {
+        LoadChange? current = null;
+        double before = 1;
+        foreach (IUpset upset in All)
+        {
+            if (upset is LoadChange change && change.First <= cycle)
+            {
+                before = current?.At(change.First - 1, before) ?? 1;
+                current = change;
+            }
+        }
+
+        return current?.At(cycle, before) ?? 1;
+    }
 
     public void Add(IUpset upset)
     {

@@ -9,17 +9,6 @@ namespace Recond.Commands.Simulating;
 /// <summary>What <c>simulate</c> and a study of filters share: noise, spikes and a plant that is off.</summary>
 internal sealed class DisturbanceFlags(Terminal terminal)
 {
-    private readonly Option<double> _spikes = new("--spikes")
-    {
-        Description = "The share of readings that are spikes, such as 0.02.",
-    };
-
-    private readonly Option<double> _spikeSize = new("--spike-size")
-    {
-        Description = "The size of a spike, in sigmas.",
-        DefaultValueFactory = _ => new PlantOptions().SpikeSize,
-    };
-
     private readonly Option<string[]> _columns = new("--noise-column")
     {
         HelpName = "heading=variable",
@@ -37,13 +26,24 @@ internal sealed class DisturbanceFlags(Terminal terminal)
         Description = "Let a dynamic plant's states wander by this multiple of their 'noise'.",
     };
 
+    public Option<double> Spikes { get; } = new("--spikes")
+    {
+        Description = "The share of readings that are spikes, such as 0.02.",
+    };
+
+    public Option<double> SpikeSize { get; } = new("--spike-size")
+    {
+        Description = "The size of a spike, in sigmas.",
+        DefaultValueFactory = _ => new PlantOptions().SpikeSize,
+    };
+
     public Option<string> Noise { get; } = new("--noise")
     {
         HelpName = "file",
         Description = "Take noise from this CSV recording: a column a tag, and a row a cycle.",
     };
 
-    public IEnumerable<Option> Options => [_spikes, _spikeSize, Noise, _columns, _parameters, _processNoise];
+    public IEnumerable<Option> Options => [Spikes, SpikeSize, Noise, _columns, _parameters, _processNoise];
 
     public static double Within(ParseResult parsed, Option<double> option, double most, Problems problems)
     {
@@ -65,8 +65,8 @@ internal sealed class DisturbanceFlags(Terminal terminal)
 
         return new PlantOptions
         {
-            SpikeRate = Within(parsed, _spikes, 1, problems),
-            SpikeSize = Within(parsed, _spikeSize, 1_000_000, problems),
+            SpikeRate = Within(parsed, Spikes, 1, problems),
+            SpikeSize = Within(parsed, SpikeSize, 1_000_000, problems),
             ProcessNoise = Within(parsed, _processNoise, 1000, problems),
             Recording = ReadRecording(parsed, model, problems),
         };

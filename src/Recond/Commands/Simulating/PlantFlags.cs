@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Recond.Models;
 using Recond.Models.Files;
+using Recond.Simulation.Moving;
 using Recond.Simulation.Plants;
 
 namespace Recond.Commands.Simulating;
@@ -9,6 +10,8 @@ namespace Recond.Commands.Simulating;
 internal sealed class PlantFlags(DisturbanceFlags disturbances)
 {
     private static readonly PlantOptions Defaults = new();
+
+    private readonly MovingFlags _moving = new(disturbances);
 
     private readonly Option<int> _seed = new("--seed")
     {
@@ -20,7 +23,7 @@ internal sealed class PlantFlags(DisturbanceFlags disturbances)
     {
         HelpName = "fault",
         Description = $"{FaultText.Form}, such as bias:F13=6@20-60; may be repeated. KIND is bias (SIZE in sigmas, "
-            + "default 6), drift (sigmas a cycle, 0.1), noisy (factor, 5), frozen or missing.",
+            + "default 6), drift (sigmas a cycle, 0.1), gain (percent, 5), noisy (factor, 5), frozen or missing.",
     };
 
     private readonly Option<double> _correlation = new("--correlation")
@@ -58,7 +61,20 @@ internal sealed class PlantFlags(DisturbanceFlags disturbances)
     };
 
     public IEnumerable<Option> Options =>
-        [_seed, _faults, _leaks, _loads, _swing, _interval, _correlation, _offsets, .. disturbances.Options];
+    [
+        _seed, _faults, _leaks, _loads, _swing, _interval, _correlation, _offsets, .. disturbances.Options,
+        .. _moving.Options,
+    ];
+
+    /// <summary>The options that a moving plant does not take, and what to do instead.</summary>
+    private IEnumerable<(Option, string)> NotForMoving =>
+    [
+        (_swing, "use --steps and --wander"),
+        (_interval, "use --steps"),
+        (_correlation, "use --noise-time"),
+        (_offsets, "give the meters an 'accuracy'"),
+        (disturbances.Noise, "leave one of them out"),
+    ];
 
     /// <exception cref="BadInputException">There are problems, whether found here or before.</exception>
     public IPlant Build(ParseResult parsed, UnitModel model, Problems problems)
@@ -81,6 +97,7 @@ internal sealed class PlantFlags(DisturbanceFlags disturbances)
             problems.Add(new Place(_swing.Name), "a dynamic plant has no load; step its set points under 'simulation'");
         }
 
+        MovingPlantOptions? moving = _moving.Read(parsed, model, options, NotForMoving, problems);
         IUpset?[] upsets =
         [
             .. Each(_faults, (text, place) => FaultText.Parse(text, model, place, problems)),
@@ -90,7 +107,7 @@ internal sealed class PlantFlags(DisturbanceFlags disturbances)
         ];
         problems.ThrowIfAny();
 
-        IPlant plant = IPlant.Of(model, options);
+        IPlant plant = moving is null ? IPlant.Of(model, options) : new MovingPlant(model, moving);
         foreach (IUpset upset in upsets.OfType<IUpset>())
         {
             plant.Add(upset);

@@ -1,0 +1,142 @@
+using Recond.Estimation.Diagnosis.Faults;
+using Recond.Estimation.Diagnosis.Isolation;
+using Recond.Estimation.Diagnosis.Residuals;
+using Recond.Estimation.Diagnosis.Tags;
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Reconciling;
+using Recond.Models;
+using Recond.Numerics;
+
+namespace Recond.Estimation.Diagnosis;
+
+/// <summary>The faults of a steady-state unit: wrong meters, leaks, and equations that do not hold.</summary>
+/// <param name="solved">Gives the model as it is being solved.</param>
+internal sealed class BalanceFaults(
+    UnitContext unit, CycleResiduals residuals, FaultDetector detector, Func<UnitModel> solved) : IFaultModel
+{
+    /// <summary>A slow tag holds a spike, or the load of a while ago, so it must be wrong this many times.</summary>
+    private const int FewestReadings = 3;
+
+    private readonly UnitModel _model = unit.Model;
+    private readonly HashSet<int> _outflows = [.. unit.Model.Nodes.SelectMany(node => node.Out)];
+
+    public bool IsPossible(Cause cause) => cause.IsBalance
+        ? cause.Index < _model.Balances.Count
+        : cause.Index < _model.Variables.Count && _model.Variables[cause.Index].HasMeter;
+
+    public Func<int, double, double> PriorCosts(Candidates candidates, Window window) =>
+        new BalancePriors(unit, residuals, detector.Errors, candidates, window, IsStuck).CostOf;
+
+    public bool MustWait(Verdict verdict, Window window)
+    {
+        int[] meters = [.. verdict.Suspects.Where(s => !s.Cause.IsBalance).Select(s => s.Cause.Index)];
+        return meters.Any(meter => detector.Noise.IsSuspect(meter) || HasTooFewReadings(meter, verdict.Cycles))
+            || (!window.IsAbsolute && verdict.Suspects.Any(suspect => CouldBeLag(suspect, verdict.Cycles, window)));
+    }
+
+    public void Declare(Verdict verdict, CancellationToken deadline)
+    {
+        if (Reopen(verdict))
+        {
+            return;
+        }
+
+        verdict = RespectBounds(verdict, deadline);
+        if (verdict.Suspects is [{ Cause: { IsBalance: false, Index: var meter } }]
+            && IsStuck(meter) && !unit.Frozen.IsAtRest(meter))
+        {
+            // One that stuck on a spike shows before the others that stuck with it.
+            unit.Frozen.Declare(meter, within: unit.Times.Dwell);
+            return;
+        }
+
+        // A meter leads if there is one, since the values then stay as the model has them.
+        verdict = verdict with { Suspects = [.. verdict.Suspects.OrderBy(suspect => suspect.Cause.IsBalance)] };
+        NamedFault fault = verdict.ToFault(KindOf(verdict));
+        unit.Faults.Add(fault, Sentences.Imbalance(fault, _model, residuals.Cycle.Values), verdict.Cycles);
+    }
+
+    private AlarmKind KindOf(Verdict verdict)
+    {
+        if (verdict.Suspects.All(suspect => suspect.Cause.IsNode(_model) && suspect.Size > 0))
+        {
+            return AlarmKind.Leak;
+        }
+
+        if (verdict.Suspects.Any(suspect => suspect.Cause.IsBalance))
+        {
+            return AlarmKind.Imbalance;
+        }
+
+        return verdict.IsRamp ? AlarmKind.Drift : AlarmKind.Bias;
+    }
+
+    /// <summary>Whether it has stood still for far longer than it ever does, while most tags have not.</summary>
+    private bool IsStuck(int meter)
+    {
+        TagHabit habit = unit.Habits[meter];
+        double usual = Math.Max(FewestReadings * habit.LongestRun, unit.Times.Dwell);
+        return habit.Repeats > usual && (habit.IsKnown || habit.Repeats > unit.Times.Patience) && unit.Habits.AreMostlyLively;
+    }
+
+    private bool HasTooFewReadings(int meter, int cycles)
+    {
+        // A tag that has hardly changed yet, while the others have, is at least as slow as it has been so far.
+        TagHabit habit = unit.Habits[meter];
+        double interval = habit.IsKnown || !unit.Habits.AreMostlyLively
+            ? (habit.IsKnown ? habit.UsualInterval : 0)
+            : Math.Min(Math.Max(habit.UsualInterval, habit.Age), unit.Times.Patience);
+        return cycles < FewestReadings * interval;
+    }
+
+    /// <summary>
+    /// Whether the stream may really have changed, with the rest of the plant yet to follow. What leaves a node follows
+    /// what enters it, so it cannot change first.
+    /// </summary>
+    private bool CouldBeLag(Suspect suspect, int cycles, Window window)
+    {
+        int j = suspect.Cause.Index;
+        if (suspect.Cause.IsBalance || _outflows.Contains(j)
+            || (window.Recent.Values[j] - window.ReferenceEnd.Values[j]) / suspect.Size < 0.5)
+        {
+            return false;
+        }
+
+        double seconds = cycles * unit.Times.CycleSeconds;
+        return Enumerable.Range(0, _model.Balances.Count).Any(row =>
+            residuals.Balances.VariablesOf(row).Contains(j) && seconds < detector.Errors.Movement.ResponseTimeOf(row));
+    }
+
+    /// <summary>
+    /// Meters that come back may tell the causes of an ambiguous fault apart. If the real one is not the lead, it shows
+    /// again. The fault is then withdrawn, to be named afresh with all the evidence.
+    /// </summary>
+    private bool Reopen(Verdict verdict)
+    {
+        foreach (Suspect suspect in verdict.Suspects.Where(suspect => unit.Faults.IsAccused(suspect.Cause)))
+        {
+            unit.Faults.End(unit.Faults.All.First(fault => fault.Causes.Contains(suspect.Cause)));
+            detector.Spoil(verdict.Cycles);
+            detector.Reopen(suspect.Cause);
+            return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Of meters that the balances cannot separate, one that would need a negative flow is innocent.</summary>
+    private Verdict RespectBounds(Verdict verdict, CancellationToken deadline)
+    {
+        bool hasBounds = _model.Variables.Any(variable => double.IsFinite(variable.Min) || double.IsFinite(variable.Max));
+        if (verdict.Suspects.Count == 1 || verdict.Suspects.Any(s => s.Cause.IsBalance) || !(hasBounds || _model.Auxiliaries.Count > 0))
+        {
+            return verdict;
+        }
+
+        Evidence evidence = unit.Horizon.Evidence;
+        List<Suspicion> found = new SerialElimination(solved(), Weighting.Lasting, Limits.Alpha)
+            .Run(evidence, evidence.InUse.ToArray(), most: 1, deadline);
+        Suspect[] allowed = [.. verdict.Suspects.Where(s => found is [var only] && only.Meters.Contains(s.Cause.Index))];
+        return found is [var best] && allowed.Length == best.Meters.Count ? verdict with { Suspects = allowed } : verdict;
+    }
+}

@@ -1,0 +1,147 @@
+using Recond.Estimation.Diagnosis.Expectations;
+using Recond.Estimation.Diagnosis.Faults;
+using Recond.Estimation.Diagnosis.Isolation;
+using Recond.Estimation.Diagnosis.Residuals;
+using Recond.Models;
+using Recond.Numerics.Location;
+
+namespace Recond.Estimation.Diagnosis;
+
+/// <summary>
+/// How likely each cause of an imbalance was before the balances were heard, as -2 ln of a probability. Meters fail
+/// more often than pipes. A failing meter's reading jumps by its error, unless a control loop holds it at its set
+/// point and the plant moves instead. So which tag moved is weak evidence: it is bounded, and mainly decides between a
+/// leak and the one meter that the balances cannot tell from it.
+/// </summary>
+internal sealed class BalancePriors
+{
+    /// <summary>What any cause must earn: odds of about 1 to 1,000.</summary>
+    private const double MeterCost = 14;
+
+    /// <summary>A meter wins outright against a leak that looks the same, but two meters lose to one leak.</summary>
+    private const double BalanceCost = MeterCost + Explanations.Margin + 4;
+
+    /// <summary>The most that a reading's own movement can count against a meter.</summary>
+    private const double MostMovementCost = 24;
+
+    /// <summary>
+    /// The usual size of a flow meter's fault under control, as a share of its reading. A much larger one would drive
+    /// the valve to its stop.
+    /// </summary>
+    private const double ControlledFault = 0.04;
+
+    /// <summary>The plant wanders while a fault begins, so a reading's jump matches it only to this share.</summary>
+    private const double JumpError = 0.08;
+
+    /// <summary>So many streams show what the load did.</summary>
+    private const int FewestForLoad = 5;
+
+    private readonly UnitModel _model;
+    private readonly CycleResiduals _residuals;
+    private readonly ErrorModel _errors;
+    private readonly Candidates _candidates;
+    private readonly Window _window;
+    private readonly Func<int, bool> _isStuck;
+    private readonly HashSet<int> _streams;
+    private readonly int[][] _twins;
+    private readonly double _load;
+    private readonly Dictionary<int, double> _strayed;
+
+    public BalancePriors(
+        UnitContext unit, CycleResiduals residuals, ErrorModel errors, Candidates candidates, Window window, Func<int, bool> isStuck)
+    {
+        _model = unit.Model;
+        _residuals = residuals;
+        _errors = errors;
+        _candidates = candidates;
+        _window = window;
+        _isStuck = isStuck;
+        _streams = unit.Streams;
+
+        int[] meters = [.. Enumerable.Range(0, candidates.Count).Where(k => !candidates.Causes[k].IsBalance)];
+        _twins = [.. candidates.Causes.Select((_, k) => Array.FindAll(meters, other => candidates.AreTwins(k, other)))];
+
+        // Where few streams nearby have meters, others must tell what the load did.
+        int[] near = [.. meters.Select(k => candidates.Causes[k].Index).Where(_streams.Contains)];
+        int[] witnesses = [.. near.Union(_streams.Where(j => residuals.Balances.IsKnown[j] && _model.Variables[j].HasMeter))
+            .Take(Math.Max(near.Length, 2 * FewestForLoad))];
+        _load = LoadRatio(witnesses, window.Recent, window.ReferenceEnd);
+
+        // How far the streams strayed from the load before, and how far each has since, in those terms.
+        double earlierLoad = LoadRatio(witnesses, window.ReferenceEnd, window.ReferenceStart);
+        double wander = Medians.Of(witnesses.Select(j => Math.Pow(Jump(j, window.ReferenceEnd, window.ReferenceStart, earlierLoad), 2) / NoiseOfJump(j)));
+        _strayed = near.ToDictionary(j => j, j => Math.Pow(Jump(j, window.Recent, window.ReferenceEnd, _load), 2) / NoiseOfJump(j) / double.MaxNumber(1, wander));
+    }
+
+    public double CostOf(int candidate, double size)
+    {
+        Cause cause = _candidates.Causes[candidate];
+        if (cause.IsBalance)
+        {
+            return CostOfBalance(candidate, size);
+        }
+
+        // Between twin meters only the balances count, so each has the benefit of the other's movement.
+        double least = _window.IsAbsolute ? 0 : MostMovementCost;
+        foreach (int twin in _twins[candidate])
+        {
+            double ratio = _candidates.Deviations[candidate] / _candidates.Deviations[twin];
+            double bias = Math.Sign(_candidates.Correlations[candidate, twin]) * size * ratio;
+            least = double.MinNumber(least, CostOfMovement(_candidates.Causes[twin].Index, bias));
+        }
+
+        return MeterCost + least;
+    }
+
+    private double CostOfBalance(int candidate, double size)
+    {
+        Cause cause = _candidates.Causes[candidate];
+        if (cause.IsNode(_model))
+        {
+            // Nothing leaks in, so a gain takes a stream that the model lacks.
+            return size > 0 ? BalanceCost : BalanceCost + Explanations.Margin;
+        }
+
+        // An equation that is known to err by nearly this much when the plant moves is likelier to have than a meter.
+        double share = _errors.AllowanceOf(cause.Index) * Math.Pow(_candidates.Deviations[candidate], 2);
+        bool isStrained = share > 0.25 && Math.Abs(size) * _candidates.Deviations[candidate] < 15;
+        return isStrained ? MeterCost - Explanations.Margin - 2 : BalanceCost;
+    }
+
+    private double CostOfMovement(int meter, double bias)
+    {
+        if (_isStuck(meter))
+        {
+            return 0;
+        }
+
+        bool isStream = _streams.Contains(meter);
+        double load = isStream ? _load : 1;
+        double jump = Jump(meter, _window.Recent, _window.ReferenceEnd, load);
+        double variance = NoiseOfJump(meter) + Math.Pow(JumpError * bias, 2);
+
+        // Two standard deviations are no evidence of anything.
+        double uncontrolled = Math.Max(0, (Math.Pow(jump - bias, 2) / variance) - 4) + CostOfCoincidence(meter);
+        double controlled = isStream ? Math.Pow(bias / (ControlledFault * load * _window.ReferenceEnd.Values[meter]), 2) : 2;
+        return double.MinNumber(uncontrolled, controlled);
+    }
+
+    /// <summary>A meter that fails moves no other stream. One more may have failed with it.</summary>
+    private double CostOfCoincidence(int meter)
+    {
+        double[] others = [.. _strayed.Where(stream => stream.Key != meter).Select(stream => stream.Value).Order().SkipLast(1)];
+        return Math.Max(0, others.Sum() - others.Length - (2 * Math.Sqrt(2 * others.Length)));
+    }
+
+    private static double LoadRatio(int[] streams, Block later, Block earlier)
+    {
+        double[] ratios = [.. streams.Select(j => later.Values[j] / earlier.Values[j]).Where(double.IsFinite)];
+        return ratios.Length >= FewestForLoad ? Medians.Of(ratios) : 1;
+    }
+
+    private static double Jump(int meter, Block later, Block earlier, double load) => later.Values[meter] - (load * earlier.Values[meter]);
+
+    private double NoiseOfJump(int meter) => _residuals.NoiseVariances[meter]
+        * (_errors.Noise.VarianceOfMean(meter, _window.Recent.Length) + _errors.Noise.VarianceOfMean(meter, _window.ReferenceEnd.Length))
+        * _errors.Noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length));
+}

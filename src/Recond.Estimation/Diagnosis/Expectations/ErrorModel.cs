@@ -1,0 +1,220 @@
+using Recond.Estimation.Diagnosis.Isolation;
+using Recond.Estimation.Diagnosis.Residuals;
+using Recond.Estimation.Diagnosis.Tags;
+using Recond.Models;
+
+namespace Recond.Estimation.Diagnosis.Expectations;
+
+/// <summary>
+/// All that a healthy plant does to its residuals, as a mean and a variance for any window. Dividing by it whitens
+/// them, so that one threshold serves every window, meter and plant.
+/// </summary>
+internal sealed class ErrorModel
+{
+    /// <summary>
+    /// A healthy meter's offset may wander by this share of what it may be. At the usual threshold of about 6, a change
+    /// must thus be about as large as the data sheet's accuracy, however long it is watched.
+    /// </summary>
+    public const double OffsetWander = 0.2;
+
+    /// <summary>An approximate equation's error may wander over most of its accuracy.</summary>
+    private const double EquationWander = 0.7;
+
+    /// <summary>The offsets that a baseline has learned may since have moved by this share of what they may be.</summary>
+    private const double BaselineShare = 0.6;
+
+    private readonly UnitModel _model;
+    private readonly CycleResiduals _residuals;
+    private readonly RelaxedBalances _balances;
+    private readonly TagHabits _habits;
+    private readonly TimeScales _times;
+    private readonly Movement _movement;
+    private readonly double[] _shifts;
+    private readonly int[] _seenCycles;
+    private readonly double _standingShare;
+
+    public ErrorModel(
+        UnitModel model,
+        CycleResiduals residuals,
+        TagHabits habits,
+        NoiseModel noise,
+        MovementModel movement,
+        TimeScales times,
+        Thresholds thresholds)
+    {
+        _model = model;
+        _residuals = residuals;
+        _balances = residuals.Balances;
+        _habits = habits;
+        _times = times;
+        _movement = new Movement(residuals, noise, times);
+        _shifts = new double[_balances.Rows];
+        _seenCycles = new int[_balances.Columns];
+
+        // The tests share one threshold, and standing offsets need a lower one than noise does.
+        _standingShare = Math.Pow(thresholds.Standing / thresholds.Alarm(times.Settling), 2);
+        _standingShare *= model.Baseline is null ? 1 : BaselineShare * BaselineShare;
+        Noise = noise;
+        Movement = movement;
+        Standing = new Block(_balances.Rows, _balances.Variables);
+    }
+
+    public NoiseModel Noise { get; }
+
+    public MovementModel Movement { get; }
+
+    /// <summary>The long-run means. Its imbalances are what healthy offsets leave, with no hold-up in them.</summary>
+    public Block Standing { get; }
+
+    /// <summary>The residuals of the last window that was tested.</summary>
+    public ReadOnlySpan<double> Shifts => _shifts;
+
+    /// <summary>The part of a row's variance in the last window that was allowed for the plant's movement.</summary>
+    public double AllowanceOf(int row) => Movement.AllowanceFor(row, _movement[row], _shifts[row]);
+
+    /// <summary>The variance that one reading of each meter gives a row, roughly; 0 before the first residuals.</summary>
+    public double NoiseOfRow(int row) => 2 * Math.Pow(_balances.ScaleOf(_balances.Variables + row), 2);
+
+    /// <summary>Counts a cycle of the history for each column that the tests could see in it.</summary>
+    public void CountCycle()
+    {
+        for (int column = 0; column < _seenCycles.Length; column++)
+        {
+            _seenCycles[column] += _balances.IsKnown[column] && _seenCycles[column] < int.MaxValue ? 1 : 0;
+        }
+    }
+
+    public bool IsSeen(int column) => _seenCycles[column] >= _times.Patience;
+
+    /// <summary>Says whether the history holds a column's healthy offset. If not, that may still turn up.</summary>
+    public void SetSeen(int column, bool isSeen) => _seenCycles[column] = isSeen ? int.MaxValue : 0;
+
+    /// <summary>Weighs a test for a window, and runs it on what that window shows beyond the expected.</summary>
+    public void Test(Window window, ScoreTest test)
+    {
+        _movement.Measure(window);
+        Span<double> variances = test.Variances;
+        int scale = NoiseModel.ScaleOf(window.Recent.Length);
+        double factor = Noise.FactorAt(scale);
+        for (int j = 0; j < _balances.Variables; j++)
+        {
+            variances[j] = _balances.IsKnown[j] ? NoiseOfMeter(window, j, factor) + OffsetOfMeter(window, j) : 0;
+        }
+
+        for (int row = 0; row < _balances.Rows; row++)
+        {
+            int column = _balances.Variables + row;
+            _shifts[row] = Movement.LessHoldUp(window.Recent, row) - Movement.LessHoldUp(window.Reference, row);
+            variances[column] = Noise.ScatterAt(scale, row)
+                + AllowanceOf(row)
+                + (ContentsVariance(row) * _movement.RateVariance)
+                + OffsetOfRow(window, row)
+                + (window.Reference.IsRemembered ? Noise.ScatterAt(Noise.Scales, row) : 0);
+        }
+
+        test.Weigh();
+        test.Run(_shifts);
+    }
+
+    /// <summary>Learns from a window that is taken to be healthy.</summary>
+    public void Learn(Window window, ScoreTest test, int scale)
+    {
+        Test(window, test);
+        double squares = 0;
+        double rows = 0;
+        for (int row = 0; row < _balances.Rows; row++)
+        {
+            int column = _balances.Variables + row;
+            if (!(test.ScoreVariances[column] > 0) || !IsBalance(row))
+            {
+                continue;
+            }
+
+            // The row's residual, as the other rows leave it, and all that is uncertain in that.
+            double variance = 1 / test.ScoreVariances[column];
+            double score = test.StandardScore(column);
+            double resting = Math.Max(0, 1 - (AllowanceOf(row) / variance));
+            double fromMeters = Math.Max(0, 1 - (test.Variances[column] / variance));
+
+            squares += fromMeters * fromMeters * NoiseModel.Clipped(score);
+            rows += fromMeters * fromMeters;
+            if (resting > 0)
+            {
+                Noise.LearnScatter(scale, row, score, variance, resting * resting);
+            }
+
+            Movement.Learn(row, _movement[row], _shifts[row], score * Math.Sqrt(variance), variance);
+        }
+
+        if (rows > 0)
+        {
+            Noise.LearnFactor(scale, squares / rows, Math.Min(rows, _balances.System.Rank));
+        }
+    }
+
+    /// <summary>The columns' variances in a single cycle.</summary>
+    public void VariancesOfOneCycle(Span<double> variances)
+    {
+        _residuals.NoiseVariances.CopyTo(variances);
+        for (int row = 0; row < _balances.Rows; row++)
+        {
+            double contents = 2 * ContentsVariance(row) / (_times.CycleSeconds * _times.CycleSeconds);
+            variances[_balances.Variables + row] = contents + Noise.ScatterAt(0, row);
+        }
+    }
+
+    private bool IsBalance(int row) => _model.Dynamics is not null || row < _model.Balances.Count;
+
+    private double ContentsVariance(int row) =>
+        _residuals.ContentsVariances[row] + (Math.Pow(Movement.HoldUpOf(row), 2) * _residuals.OutflowVariances[row]);
+
+    private double NoiseOfMeter(Window window, int j, double factor)
+    {
+        double share = Noise.VarianceOfMean(j, window.Recent.Length);
+        share += window.IsAbsolute ? 0 : Noise.VarianceOfMean(j, window.Reference.Length);
+        return (factor * share * _residuals.NoiseVariances[j]) + _habits.HoldingVariance(j, window.Recent.Length);
+    }
+
+    private double OffsetOfMeter(Window window, int j)
+    {
+        double offset = _residuals.OffsetVariances[j];
+        if (offset == 0)
+        {
+            return 0;
+        }
+
+        // A gain error follows the reading, so it changes when the plant moves.
+        Spread accuracy = _model.Variables[j].Offset;
+        bool hasLevel = accuracy.IsRelative && (!window.IsAbsolute || _model.Baseline is not null);
+        double moved = hasLevel ? accuracy.Amount * (window.Recent.Values[j] - window.Reference.Values[j]) : 0;
+        double share = window.IsAbsolute ? _standingShare : (OffsetWander * OffsetWander) + Unseen(window, j);
+        return (share * offset) + (moved * moved);
+    }
+
+    private double OffsetOfRow(Window window, int row)
+    {
+        int column = _balances.Variables + row;
+        double own = _residuals.OffsetVariances[column];
+        if (window.IsAbsolute)
+        {
+            return Math.Max(_standingShare, EquationWander * EquationWander) * own;
+        }
+
+        double unseen = Unseen(window, column);
+        double all = own;
+        ReadOnlySpan<int> variables = _balances.VariablesOf(row);
+        for (int k = 0; k < variables.Length && unseen > 0; k++)
+        {
+            all += Math.Pow(_balances.SlopesOf(row)[k], 2) * _residuals.OffsetVariances[variables[k]];
+        }
+
+        return (EquationWander * EquationWander * own) + (unseen * all);
+    }
+
+    /// <summary>The share of an offset's variance that can pass for a change, as its column is new to the tests.</summary>
+    private double Unseen(Window window, int column)
+    {
+        double span = (double)window.Recent.Length + window.Reference.Length;
+        return _seenCycles[column] >= span ? 0 : Math.Pow(Math.Min(1, (span - _seenCycles[column]) / window.Reference.Length), 2);
+    }
+}

@@ -1,0 +1,139 @@
+using Recond.Estimation.Diagnosis.Residuals;
+using Recond.Models;
+
+namespace Recond.Estimation.Diagnosis.Expectations;
+
+/// <summary>
+/// What the plant's movement does to each balance. It starts by allowing for any lag up to the settling time, and
+/// narrows that as it sees the plant move.
+/// <list type="bullet">
+/// <item>A node's imbalance is its hold-up times the rate of change of its outflow. That part is predicted.</item>
+/// <item>Any balance may be off by some further lag times the rates of its terms, as delays and damping make it.</item>
+/// <item>An equation may be approximate, and so be off by some share of how far its terms have moved.</item>
+/// </list>
+/// The first two integrate to a change in contents, so their means over a window shrink as it grows. A fault's does not.
+/// </summary>
+internal sealed class MovementModel
+{
+    /// <summary>An equation that is off by more than this share of its terms' movement says nothing.</summary>
+    private const double RoughestEquation = 1;
+
+    /// <summary>An engineer's figure for a hold-up is taken to be good to this share.</summary>
+    private const double StatedHoldUpError = 0.25;
+
+    private readonly double _slowest;
+    private readonly HoldUpEstimate[] _holdUps;
+    private readonly UncertainScale[] _lags;
+    private readonly UncertainScale?[] _approximations;
+
+    /// <param name="balances">The number of rows that are balances, or 0 for a filter.</param>
+    public MovementModel(UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known)
+    {
+        // A slow cycle suggests a slow plant, but only a few of its cycles can be a lag that matters.
+        _slowest = Math.Max(times.SettlingSeconds, times.Settling * times.CycleSeconds / 5);
+        _holdUps = [.. model.Nodes.Take(balances).Select((node, row) => StartHoldUp(node, known(row), _slowest))];
+        _lags = new UncertainScale[balances];
+        _approximations = new UncertainScale[balances];
+        for (int row = 0; row < balances; row++)
+        {
+            _lags[row] = new UncertainScale(row < _holdUps.Length ? _slowest / 4 : _slowest, known(row)?.Lag);
+            _approximations[row] =
+                row < _holdUps.Length ? null : new UncertainScale(RoughestEquation, known(row)?.Approximation);
+        }
+    }
+
+    /// <summary>In seconds; 0 for a row that is no node.</summary>
+    public double HoldUpOf(int row) => row < _holdUps.Length ? _holdUps[row].Seconds : 0;
+
+    /// <summary>A row's imbalance beyond what its hold-up explains.</summary>
+    public double LessHoldUp(Block block, int row) => block.Imbalances[row] - (HoldUpOf(row) * block.OutflowRates[row]);
+
+    /// <summary>How long one side of a balance may take to answer a step of the other, in seconds.</summary>
+    public double ResponseTimeOf(int row)
+    {
+        // A lag that was seen is waited out. One that is only feared would have begun to show sooner.
+        double feared = _slowest / 8;
+        double lag = _lags[row].IsLearned ? 2 * _lags[row].Value : feared;
+        return row < _holdUps.Length ? Math.Max(lag, Math.Min(feared, 2 * HoldUpErrorOf(row))) : lag;
+    }
+
+    /// <summary>The variance that a movement may add to a row's imbalance.</summary>
+    /// <param name="imbalance">What the row shows beyond the expected.</param>
+    public double AllowanceFor(int row, in RowMovement movement, double imbalance) =>
+        row < _lags.Length ? ForHoldUp(row, movement, imbalance) + ForLag(row, movement) + ForApproximation(row, movement) : 0;
+
+    /// <summary>Learns from one row of a window that is taken to be healthy.</summary>
+    /// <param name="imbalance">As it was given to <see cref="AllowanceFor"/>.</param>
+    /// <param name="residual">What is left of it when the other rows have been heard.</param>
+    /// <param name="variance">Of that, with the movement allowed for.</param>
+    public void Learn(int row, in RowMovement movement, double imbalance, double residual, double variance)
+    {
+        if (row >= _lags.Length)
+        {
+            return;
+        }
+
+        // Each part is learned against all the others. Rounding must not leave a part larger than the whole.
+        double Without(double part) => Math.Max(variance - part, 1e-6 * variance);
+
+        double forHoldUp = ForHoldUp(row, movement, imbalance);
+        double forLag = ForLag(row, movement);
+        _approximations[row]?.Learn(residual, Without(ForApproximation(row, movement)), movement.SquaredShift);
+        _lags[row].Learn(residual, Without(forLag), movement.SquaredRate);
+        if (row < _holdUps.Length && movement.OutflowRate != 0)
+        {
+            double holdUp = HoldUpOf(row);
+            double fromRate = holdUp * holdUp * movement.OutflowRateVariance;
+            _holdUps[row].Learn(
+                residual + (holdUp * movement.OutflowRate),
+                Without(forHoldUp + fromRate + (_lags[row].IsLearned ? 0 : forLag)),
+                movement.OutflowRate,
+                movement.OutflowRateVariance);
+        }
+    }
+
+    /// <summary>Adds what it has learned of a balance to a record.</summary>
+    public LearnedBalance Save(int row, LearnedBalance record) => row >= _lags.Length ? record : record with
+    {
+        HoldUp = row < _holdUps.Length ? _holdUps[row].Mean : null,
+        HoldUpDeviation = row < _holdUps.Length ? Math.Sqrt(_holdUps[row].Variance) : null,
+        Lag = _lags[row].IsLearned ? _lags[row].Value : null,
+        Approximation = _approximations[row] is { IsLearned: true } share ? share.Value : null,
+    };
+
+    private static HoldUpEstimate StartHoldUp(Node node, LearnedBalance? known, double slowest)
+    {
+        bool isStated = node.HoldUp is not null;
+        if (known is { HoldUp: { } seconds, HoldUpDeviation: { } deviation })
+        {
+            return new HoldUpEstimate(seconds, deviation, isStated);
+        }
+
+        double stated = node.HoldUp?.Time.TotalSeconds ?? 0;
+        return new HoldUpEstimate(stated, isStated ? StatedHoldUpError * stated : slowest, isStated);
+    }
+
+    private double HoldUpErrorOf(int row) => Math.Sqrt(_holdUps[row].SquaredError);
+
+    private double ForHoldUp(int row, in RowMovement movement, double imbalance)
+    {
+        if (row >= _holdUps.Length)
+        {
+            return 0;
+        }
+
+        // A rate that noise hides may still be there, but a lag leaves no more open than the terms have moved.
+        double squaredError = _holdUps[row].SquaredError;
+        double hidden = Math.Min(squaredError * movement.OutflowRateVariance, movement.SquaredReach / 16);
+
+        // A hold-up that nobody has seen yet is taken to be positive. A failing outflow meter has the other sign.
+        double squaredRate = movement.OutflowRate * movement.OutflowRate;
+        bool fits = HoldUpOf(row) != 0 || imbalance * movement.OutflowRate > 0;
+        return hidden + (fits && squaredRate > 9 * movement.OutflowRateVariance ? squaredError * squaredRate : 0);
+    }
+
+    private double ForLag(int row, in RowMovement movement) => Math.Pow(_lags[row].Value, 2) * movement.SquaredRate;
+
+    private double ForApproximation(int row, in RowMovement movement) =>
+        Math.Pow(_approximations[row]?.Value ?? 0, 2) * movement.SquaredShift;
+}

@@ -1,0 +1,77 @@
+namespace Recond.Estimation.Diagnosis.Expectations;
+
+/// <summary>
+/// The unknown factor between how much a plant moves and how far a balance is then off. It could be of any order of
+/// magnitude, so its posterior is kept on a grid of halvings. One clean change of load rules out all large values, and
+/// one bad one brings them back, which no running mean could do.
+/// </summary>
+internal sealed class UncertainScale
+{
+    private const int Points = 12;
+
+    /// <summary>No value falls further behind the best in log-probability, so that a plant may change.</summary>
+    private const float MostDoubt = 12;
+
+    /// <summary>The degrees of freedom of the Student likelihood. A surprise may be a fault.</summary>
+    private const double Tails = 8;
+
+    private readonly float[] _logWeights = new float[Points];
+    private readonly double _largest;
+
+    /// <param name="known">What was learned before, if anything.</param>
+    public UncertainScale(double largest, double? known)
+    {
+        _largest = largest;
+        IsLearned = known is not null;
+        for (int k = 0; k < Points && known is { } value; k++)
+        {
+            double halvings = Math.Log2(ValueAt(k) / Math.Max(value, ValueAt(Points - 1)));
+            _logWeights[k] = (float)(-MostDoubt * halvings * halvings / 2);
+        }
+
+        Summarise();
+    }
+
+    /// <summary>Its posterior mean.</summary>
+    public double Value { get; private set; }
+
+    /// <summary>Whether the plant has moved enough to show anything of it.</summary>
+    public bool IsLearned { get; private set; }
+
+    /// <summary>Takes in a residual that has the variance: other + (this scale x movement)².</summary>
+    public void Learn(double residual, double otherVariance, double squaredMovement)
+    {
+        if (!(_largest * _largest * squaredMovement > otherVariance))
+        {
+            return;
+        }
+
+        for (int k = 0; k < Points; k++)
+        {
+            double variance = otherVariance + (ValueAt(k) * ValueAt(k) * squaredMovement);
+            double surprise = (Tails + 1) * Math.Log(1 + (residual * residual / (Tails * variance)));
+            _logWeights[k] -= (float)((Math.Log(variance / otherVariance) + surprise) / 2);
+        }
+
+        IsLearned = true;
+        Summarise();
+    }
+
+    private double ValueAt(int point) => _largest / (1 << point);
+
+    private void Summarise()
+    {
+        float best = _logWeights.Max();
+        double total = 0;
+        double sum = 0;
+        for (int k = 0; k < Points; k++)
+        {
+            _logWeights[k] = Math.Max(_logWeights[k] - best, -MostDoubt);
+            double weight = MathF.Exp(_logWeights[k]);
+            total += weight;
+            sum += weight * ValueAt(k);
+        }
+
+        Value = sum / total;
+    }
+}

@@ -1,0 +1,266 @@
+using Recond.Estimation.Diagnosis.Expectations;
+using Recond.Estimation.Diagnosis.Faults;
+using Recond.Estimation.Diagnosis.Isolation;
+using Recond.Estimation.Diagnosis.Residuals;
+using Recond.Estimation.Diagnosis.Tags;
+using Recond.Models;
+
+namespace Recond.Estimation.Diagnosis;
+
+/// <summary>
+/// Finds a unit's lasting faults from its residuals, be they imbalances or innovations. Each cycle it logs them,
+/// reviews the faults that stand, learns what is healthy, screens for leads, and investigates those.
+/// </summary>
+internal sealed class FaultDetector
+{
+    /// <summary>An investigation can cost some fifty solves, so a cycle has room for only so many.</summary>
+    private const int MostInvestigations = 2;
+
+    /// <summary>A sentence is written anew when its size has changed by this share.</summary>
+    private const double Noticeable = 0.05;
+
+    private readonly UnitModel _model;
+    private readonly UnitContext _unit;
+    private readonly CycleResiduals _residuals;
+    private readonly IFaultModel _faultModel;
+    private readonly Memory _memory;
+    private readonly History _history;
+    private readonly ResidualLog _log;
+    private readonly ScoreTest _test;
+    private readonly Window _lesson;
+    private readonly Screen _screen;
+    private readonly Investigator _investigator;
+    private readonly Block _healthy;
+    private readonly List<Cause> _suspected = [];
+    private (Cause Cause, long Until) _reopened;
+    private long _cycles;
+    private bool _hasStarted;
+    private (int Cycles, int Waited)? _spoiled;
+
+    /// <param name="faultModelFor">Makes the unit's own part, which may ask this detector what it has learned.</param>
+    public FaultDetector(UnitContext unit, CycleResiduals residuals, Func<FaultDetector, IFaultModel> faultModelFor)
+    {
+        (UnitModel model, TimeScales times) = (unit.Model, unit.Times);
+        RelaxedBalances balances = residuals.Balances;
+        _model = model;
+        _unit = unit;
+        _residuals = residuals;
+        _memory = new Memory(model, times, unit.Saved.Learned);
+        _history = new History(balances.Rows, balances.Variables, times);
+        _test = new ScoreTest(balances);
+        _lesson = new Window(_history);
+        _healthy = _history.NewBlock();
+        _memory.Describe(_healthy);
+
+        var noise = new NoiseModel(model, balances.Rows, times, unit.LessonMemory);
+        var movement = new MovementModel(model, model.Dynamics is null ? model.Balances.Count : 0, times, _memory.Of);
+        _memory.Restore(noise, unit.Habits);
+        Thresholds = new Thresholds(model, unit.Horizon.Meters.Length + model.Balances.Count);
+        Errors = new ErrorModel(model, residuals, unit.Habits, noise, movement, times, Thresholds);
+        Noise = new NoiseWatch(model, unit.Horizon, residuals, unit.Faults);
+        _log = new ResidualLog(residuals, _history, Errors);
+        _screen = new Screen(_history, Errors, _test, Thresholds, times);
+        _faultModel = faultModelFor(this);
+        _investigator = new Investigator(_history, Errors, _test, Thresholds, times, _faultModel);
+        unit.Faults.Named += Spoil;
+    }
+
+    public Thresholds Thresholds { get; }
+
+    public ErrorModel Errors { get; }
+
+    public NoiseWatch Noise { get; }
+
+    /// <summary>The variables, as of the last residuals.</summary>
+    public ReadOnlySpan<double> Values => _residuals.Cycle.Values;
+
+    /// <summary>The causes that are all but proven, and not yet named.</summary>
+    public IReadOnlyList<Cause> Suspected => _suspected;
+
+    /// <inheritdoc cref="Screen.RecentAllowanceOf"/>
+    public double RecentAllowanceOf(int row) => _screen.RecentAllowanceOf(row);
+
+    /// <summary>How well a row's standing imbalance is known, as a variance.</summary>
+    public double StandingVarianceOf(int row)
+    {
+        // What the plant's movement adds to a mean falls with the square of its length, and noise with its length.
+        double cycles = Math.Max(1, Errors.Standing.Length);
+        double recent = Math.Min(1, _unit.Times.Patience / cycles);
+        return (Errors.NoiseOfRow(row) * Math.Min(1, _unit.Times.Dwell / cycles))
+            + Errors.Noise.ScatterAt(NoiseModel.ScaleOf(Errors.Standing.Length), row)
+            + (RecentAllowanceOf(row) * recent * recent);
+    }
+
+    /// <summary>Call it when the unit has filled in another cycle's residuals.</summary>
+    public void Observe(DateTimeOffset time, CancellationToken deadline)
+    {
+        if (!_hasStarted)
+        {
+            _hasStarted = true;
+            _memory.Seed(_history, Errors, _residuals.Cycle);
+            UpdateStanding();
+        }
+
+        bool hasGained = _log.Add(_unit.Faults);
+        ReviewFaults();
+        if (hasGained)
+        {
+            Examine(deadline);
+        }
+
+        if (_cycles > 2 * NoiseModel.ShortestWindow)
+        {
+            Noise.Observe(time, _test);
+        }
+    }
+
+    /// <summary>Says that so many of the newest cycles are not those of a healthy plant, and must be forgotten.</summary>
+    public void Spoil(int cycles) => _spoiled = (Math.Max(cycles, _spoiled?.Cycles ?? 0), _spoiled?.Waited ?? 0);
+
+    /// <summary>Keeps a cause in doubt for as long as it takes to name it afresh.</summary>
+    public void Reopen(Cause cause) => _reopened = (cause, _cycles + _unit.Times.Patience);
+
+    /// <summary>Null before the first residuals, when what was restored still stands.</summary>
+    public Learned? Save() => _hasStarted ? _memory.Save(Errors, _unit.Habits) : _unit.Saved.Learned;
+
+    private void Examine(CancellationToken deadline)
+    {
+        _cycles++;
+        Errors.CountCycle();
+        if (_spoiled is null)
+        {
+            Learn();
+        }
+
+        _screen.Run(_cycles, _healthy);
+        Investigate(deadline);
+        _suspected.Clear();
+        foreach (Lead lead in _screen.Leads)
+        {
+            if (lead.CastsDoubt)
+            {
+                _suspected.Add(Cause.OfColumn(lead.Column, _residuals.Balances));
+            }
+        }
+
+        // Faults that came together are all named from the same cycles, before those are forgotten.
+        if (_spoiled is var (cycles, waited))
+        {
+            _spoiled = (cycles + 1, waited + 1);
+            if (waited >= _unit.Times.Patience || _suspected.Count == 0)
+            {
+                _log.Erase(cycles + 1);
+                _screen.Leads.Clear();
+                _spoiled = null;
+                UpdateStanding();
+            }
+        }
+
+        if (_cycles < _reopened.Until && !_unit.Faults.IsAccused(_reopened.Cause))
+        {
+            _suspected.Add(_reopened.Cause);
+        }
+    }
+
+    /// <summary>Each lesson is from a window that ended its own length ago, so a fault in it would have shown.</summary>
+    private void Learn()
+    {
+        for (int scale = 0; scale < Errors.Noise.Scales && _cycles % NoiseModel.LengthOf(scale) == 0; scale++)
+        {
+            int first = _history.End(0, NoiseModel.LengthOf(scale));
+            int end = _history.End(first, NoiseModel.LengthOf(scale));
+            if (_lesson.Compare(first, end, end) && !_lesson.Reference.IsRemembered && _suspected.Count == 0 && !_screen.Leads.Exists(lead => lead.ProvenCycles > 0))
+            {
+                Errors.Learn(_lesson, _test, scale);
+            }
+        }
+
+        if (_cycles % NoiseModel.ShortestWindow == 0 && _suspected.Count == 0)
+        {
+            UpdateStanding();
+        }
+    }
+
+    private void UpdateStanding()
+    {
+        Block standing = Errors.Standing;
+        if (_history.Count == 0)
+        {
+            _healthy.Imbalances.CopyTo(standing.Imbalances);
+            standing.Length = 0;
+            return;
+        }
+
+        // The newest cycles may hold a fault that has not shown yet.
+        _history.Join(Math.Min(_history.End(0, _unit.Times.Patience), _history.Count / 2), _history.Count, standing);
+        for (int row = 0; row < standing.Imbalances.Length; row++)
+        {
+            standing.Imbalances[row] = Errors.Movement.LessHoldUp(standing, row);
+        }
+
+        standing.OutflowRates.Clear();
+    }
+
+    private void Investigate(CancellationToken deadline)
+    {
+        // Leads take turns, so each waits for the others.
+        List<Lead> leads = _screen.Leads;
+        int turn = (leads.Count + MostInvestigations - 1) / MostInvestigations;
+        for (int left = Math.Min(leads.Count, MostInvestigations); left > 0; left--)
+        {
+            Lead lead = leads[0];
+            leads.RemoveAt(0);
+            Verdict[]? verdicts = _investigator.Run(lead, _healthy, turn);
+            if (verdicts is [])
+            {
+                leads.Add(lead);
+            }
+
+            foreach (Verdict verdict in verdicts ?? [])
+            {
+                _faultModel.Declare(verdict, deadline);
+                if (lead.IsAbsolute)
+                {
+                    Errors.SetSeen(verdict.Suspects[0].Cause.ColumnIn(_residuals.Balances), isSeen: false);
+                }
+            }
+
+            if (verdicts is [_, ..])
+            {
+                _unit.Faults.Free(_residuals.Balances);
+                _residuals.Balances.Analyse(_residuals.NoiseVariances, _residuals.Cycle.Values);
+            }
+        }
+    }
+
+    private void ReviewFaults()
+    {
+        FaultRegister faults = _unit.Faults;
+        for (int k = faults.All.Count - 1; k >= 0; k--)
+        {
+            NamedFault fault = faults.All[k];
+            if (fault.Gauge is null)
+            {
+                continue;
+            }
+
+            (double error, double variance) = _log.ErrorOf(fault.Lead.ColumnIn(_residuals.Balances));
+            if (fault.Gauge.Add(error, variance) is not var (size, isGone))
+            {
+                continue;
+            }
+
+            // Nothing leaks in.
+            faults.Review(fault, isGone || (fault.Kind == AlarmKind.Leak && size < 0));
+            if (fault is { Stage: FaultStage.Standing, IsAmbiguous: false })
+            {
+                double smoothed = fault.Gauge.Smoothed;
+                if (!(Math.Abs((smoothed / fault.Size) - 1) < Noticeable))
+                {
+                    fault.Size = smoothed;
+                    faults.Describe(fault, Sentences.Imbalance(fault, _model, _residuals.Cycle.Values));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using Recond.Models;
+
+namespace Recond.Estimation.Diagnosis.Faults;
+
+/// <summary>
+/// Where a fault is in its life. Before it is named it is a <see cref="Isolation.Lead"/>. From then on it is reviewed
+/// at intervals, and each review finds it there or gone.
+/// </summary>
+internal enum FaultStage
+{
+    /// <summary>Its alarm stands, and the unit does without what it affects.</summary>
+    Standing,
+
+    /// <summary>The last review found it gone. The alarm stands until the next agrees.</summary>
+    Recovering,
+
+    Ended,
+}
+
+/// <summary>A fault that has been named, for as long as it lasts.</summary>
+/// <param name="causes">The likeliest first. Of frozen meters all are at fault; of others, any one.</param>
+internal sealed class NamedFault(AlarmKind kind, List<Cause> causes, DateTimeOffset since)
+{
+    /// <summary>A frozen meter has thawed when it has changed so many times.</summary>
+    private const int ThawingChanges = 5;
+
+    private readonly Dictionary<int, int> _changes = [];
+
+    public AlarmKind Kind => kind;
+
+    public List<Cause> Causes => causes;
+
+    /// <summary>The likeliest cause. In the tests it stands in for all.</summary>
+    public Cause Lead => causes[0];
+
+    public DateTimeOffset Since => since;
+
+    public string Id { get; set; } = "";
+
+    public FaultStage Stage { get; private set; }
+
+    /// <summary>How much too high the lead reads, how much it loses, or its scatter. NaN for a frozen one.</summary>
+    public double Size { get; set; } = double.NaN;
+
+    /// <summary>Follows the error of a fault that the residuals found; null for a frozen or noisy meter.</summary>
+    public ErrorGauge? Gauge { get; init; }
+
+    public bool IsAmbiguous => causes.Count > 1 && kind != AlarmKind.Frozen;
+
+    /// <summary>Whether nothing can be taken out for it, so that the values around it are uncertain.</summary>
+    public bool LeavesDoubt => IsAmbiguous || kind == AlarmKind.Imbalance;
+
+    public void Review(bool isGone)
+    {
+        if (!isGone)
+        {
+            Stage = FaultStage.Standing;
+        }
+        else
+        {
+            Stage = Stage == FaultStage.Standing ? FaultStage.Recovering : FaultStage.Ended;
+        }
+    }
+
+    /// <summary>Counts a change of one of its frozen meters, and says whether that meter has thawed.</summary>
+    public bool CountChange(int meter)
+    {
+        _changes[meter] = _changes.GetValueOrDefault(meter) + 1;
+        return _changes[meter] >= ThawingChanges;
+    }
+}

@@ -1,0 +1,67 @@
+using Recond.Estimation.Diagnosis.Faults;
+using Recond.Estimation.Diagnosis.Residuals;
+
+namespace Recond.Estimation.Diagnosis.Isolation;
+
+/// <summary>The causes that could be mistaken for a lead, with what the balances say of each and of each pair.</summary>
+internal sealed class Candidates
+{
+    private const int MostMeters = 30;
+    private const int MostBalances = 14;
+
+    /// <summary>Causes whose scores are correlated beyond this are the same to the balances.</summary>
+    private const double Parallel = 0.9995;
+
+    /// <param name="test">Weighed for the window whose residuals are the shifts.</param>
+    public Candidates(ScoreTest test, int lead, ReadOnlySpan<double> shifts, Func<Cause, bool> isPossible)
+    {
+        int[] columns = Neighbours(test, lead, isPossible);
+        Causes = Array.ConvertAll(columns, column => Cause.OfColumn(column, test.Balances));
+        Deviations = Array.ConvertAll(columns, column => Math.Sqrt(test.ScoreVariances[column]));
+        Correlations = new double[Count, Count];
+        for (int a = 0; a < Count; a++)
+        {
+            test.RunSignature(columns[a]);
+            for (int b = 0; b <= a; b++)
+            {
+                Correlations[a, b] = Correlations[b, a] = test.Scores[columns[b]] / (Deviations[a] * Deviations[b]);
+            }
+        }
+
+        test.Run(shifts);
+        Scores = Array.ConvertAll(columns, test.StandardScore);
+    }
+
+    public Cause[] Causes { get; }
+
+    public int Count => Causes.Length;
+
+    /// <summary>Of each score. A cause's size in engineering units is its standardised size over this.</summary>
+    public double[] Deviations { get; }
+
+    public double[,] Correlations { get; }
+
+    /// <summary>In their own standard deviations.</summary>
+    public double[] Scores { get; }
+
+    public bool AreTwins(int a, int b) => Math.Abs(Correlations[a, b]) > Parallel;
+
+    private static int[] Neighbours(ScoreTest test, int lead, Func<Cause, bool> isPossible)
+    {
+        test.RunSignature(lead);
+        double[] covariances = [.. test.Scores];
+        double[] variances = [.. test.ScoreVariances];
+        double Likeness(int column) => Math.Abs(covariances[column]) / Math.Sqrt(variances[column] * variances[lead]);
+
+        // Twins differ only by rounding, and keep the model's order.
+        int[] ranked = [.. Enumerable.Range(0, variances.Length)
+            .Where(column => variances[column] > 0 && Likeness(column) > 1e-3)
+            .Where(column => isPossible(Cause.OfColumn(column, test.Balances)))
+            .OrderByDescending(column => (float)Likeness(column))];
+        return
+        [
+            .. ranked.Where(column => column < test.Balances.Variables).Take(MostMeters),
+            .. ranked.Where(column => column >= test.Balances.Variables).Take(MostBalances),
+        ];
+    }
+}

@@ -1,0 +1,162 @@
+namespace Recond.Estimation.Diagnosis.Isolation;
+
+/// <summary>One, two or three of the candidates, and how poorly they explain an episode.</summary>
+/// <param name="Cost">-2 ln of their posterior probability, but for a constant.</param>
+internal readonly record struct Explanation(int[] Members, double Cost);
+
+/// <summary>
+/// A penalised search over every set of up to three causes. Taking the worst meter and then the next, as serial
+/// elimination does, goes wrong when two faults together look like a third.
+/// </summary>
+internal sealed class Explanations
+{
+    /// <summary>An explanation within this of the best, at odds of 1 to 55, is not ruled out.</summary>
+    public const double Margin = 8;
+
+    private const int MostCauses = 3;
+
+    /// <summary>Causes that leave each other less than this share of their variance are one cause.</summary>
+    private const double Distinct = 2e-3;
+
+    private readonly Candidates _candidates;
+    private readonly Func<int, double, double> _priorCost;
+    private readonly double _inflation;
+    private readonly List<Explanation> _near = [];
+    private double _least;
+
+    /// <param name="priorCost">-2 ln of how likely a candidate is to have an error of some size.</param>
+    /// <param name="inflation">The variance of the candidates' scores.</param>
+    public Explanations(Candidates candidates, Func<int, double, double> priorCost, double inflation)
+    {
+        _candidates = candidates;
+        _priorCost = priorCost;
+        _inflation = inflation;
+        Extend(stackalloc int[MostCauses], 0);
+        Plausible = [.. _near.Where(set => set.Cost <= _least + Margin).OrderBy(set => (float)set.Cost)];
+    }
+
+    /// <summary>The best first. Empty if no cause earns its cost.</summary>
+    public IReadOnlyList<Explanation> Plausible { get; }
+
+    /// <summary>
+    /// A member of the best explanation: its size with the other members' share taken out, and that size's standard
+    /// deviation, in engineering units.
+    /// </summary>
+    public (double Size, double Deviation) Estimate(int member)
+    {
+        // This row of the inverse turns the members' scores into the member's size.
+        int[] members = Plausible[0].Members;
+        double[] row = [.. members.Select(k => k == member ? 1.0 : 0)];
+        Solve(members, row);
+        double size = members.Zip(row, (k, weight) => weight * _candidates.Scores[k]).Sum();
+        double deviation = Math.Sqrt(row[Array.IndexOf(members, member)]);
+        return (size / _candidates.Deviations[member], deviation / _candidates.Deviations[member]);
+    }
+
+    /// <summary>
+    /// A member of the best explanation, and then whatever takes its place in another that is not ruled out. Null if
+    /// the other members do about as well without it.
+    /// </summary>
+    public int[]? Suspects(int member)
+    {
+        List<int> suspects = [member];
+        foreach (Explanation other in Plausible.Where(other => !other.Members.Contains(member)))
+        {
+            int[] standIns = [.. other.Members.Except(Plausible[0].Members)];
+            if (standIns.Length == 0)
+            {
+                return null;
+            }
+
+            suspects.AddRange(standIns);
+        }
+
+        return [.. suspects.Distinct()];
+    }
+
+    /// <summary>
+    /// Solves the members' correlations for a right-hand side, which turns their scores into their standardised
+    /// sizes. False if they are not distinct.
+    /// </summary>
+    private bool Solve(ReadOnlySpan<int> members, Span<double> side)
+    {
+        int n = members.Length;
+        Span<double> matrix = stackalloc double[MostCauses * MostCauses];
+        for (int k = 0; k < n * n; k++)
+        {
+            matrix[k] = _candidates.Correlations[members[k / n], members[k % n]];
+        }
+
+        // Gauss-Jordan; the matrix is positive definite, so it needs no pivoting.
+        for (int p = 0; p < n; p++)
+        {
+            double pivot = matrix[(p * n) + p];
+            if (!(pivot > Distinct))
+            {
+                return false;
+            }
+
+            for (int row = 0; row < n; row++)
+            {
+                double factor = row == p ? 0 : matrix[(row * n) + p] / pivot;
+                side[row] -= factor * side[p];
+                for (int column = p; column < n; column++)
+                {
+                    matrix[(row * n) + column] -= factor * matrix[(p * n) + column];
+                }
+            }
+        }
+
+        for (int p = 0; p < n; p++)
+        {
+            side[p] /= matrix[(p * n) + p];
+        }
+
+        return true;
+    }
+
+    private void Extend(Span<int> members, int count)
+    {
+        for (int k = count == 0 ? 0 : members[count - 1] + 1; k < _candidates.Count; k++)
+        {
+            members[count] = k;
+            if (Weigh(members[..(count + 1)]) && count + 1 < MostCauses)
+            {
+                Extend(members, count + 1);
+            }
+        }
+    }
+
+    private bool Weigh(ReadOnlySpan<int> members)
+    {
+        Span<double> sizes = stackalloc double[members.Length];
+        for (int m = 0; m < members.Length; m++)
+        {
+            sizes[m] = _candidates.Scores[members[m]];
+        }
+
+        if (!Solve(members, sizes))
+        {
+            return false;
+        }
+
+        double cost = 0;
+        for (int m = 0; m < members.Length; m++)
+        {
+            cost -= sizes[m] * _candidates.Scores[members[m]] / _inflation;
+        }
+
+        for (int m = 0; m < members.Length && cost <= _least + Margin; m++)
+        {
+            cost += _priorCost(members[m], sizes[m] / _candidates.Deviations[members[m]]);
+        }
+
+        if (cost < 0 && cost <= _least + Margin)
+        {
+            _least = Math.Min(_least, cost);
+            _near.Add(new Explanation(members.ToArray(), cost));
+        }
+
+        return true;
+    }
+}

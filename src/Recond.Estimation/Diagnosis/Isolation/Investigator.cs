@@ -1,0 +1,169 @@
+using Recond.Estimation.Diagnosis.Expectations;
+using Recond.Estimation.Diagnosis.Residuals;
+
+namespace Recond.Estimation.Diagnosis.Isolation;
+
+/// <summary>
+/// The closer look at a lead: when did it begin, is it real, has it lasted, which causes explain it, and is it a step
+/// or a ramp? Where the evidence is not yet clear, it waits for more.
+/// </summary>
+internal sealed class Investigator(
+    History history, ErrorModel errors, ScoreTest test, Thresholds thresholds, TimeScales times, IFaultModel faultModel)
+{
+    /// <summary>A lead that has come this near the threshold casts doubt on the values.</summary>
+    private const double Doubtful = 0.9;
+
+    /// <summary>
+    /// A fault's signature is right only to this share, since the equations are linearised and the fault is not quite
+    /// steady. Without it a huge fault would drag in others to explain that remainder.
+    /// </summary>
+    private const double SignatureError = 0.03;
+
+    /// <summary>An error that has fallen below this share of what it was is dying away, as a transient does.</summary>
+    private const double Lasting = 0.6;
+
+    private readonly Window _window = new(history);
+
+    /// <summary>Looks at a lead again. Null if it has faded; else the verdicts that are ripe, if any.</summary>
+    /// <param name="healthy">What a healthy plant should show.</param>
+    /// <param name="elapsed">The cycles since the last look.</param>
+    public Verdict[]? Run(Lead lead, Block healthy, int elapsed)
+    {
+        var episode = new Episode(history, errors.Movement, lead);
+        bool isRamp = episode.Ramp.Explained > episode.Step.Explained;
+        int onset = lead.IsAbsolute
+            ? Math.Min(history.End(0, lead.Cycles + elapsed), history.CountSeen)
+            : (isRamp ? episode.Ramp : episode.Step).End;
+        lead.Cycles = Math.Max(history.Length(0, onset), times.Dwell);
+        lead.CastsDoubt = false;
+
+        // The onset's own block is left out, since a step there also upsets the hold-up's term. So is the start of a
+        // ramp, which adds more noise than signal.
+        int end = Math.Min(history.End(0, (isRamp ? 0.7 : 1) * lead.Cycles), onset - 1);
+        if (!(lead.IsAbsolute ? _window.CompareWith(healthy, onset) : _window.Compare(0, end, onset + 1)))
+        {
+            return null;
+        }
+
+        errors.Test(_window, test);
+        double score = Math.Abs(test.StandardScore(lead.Column));
+        double before = Episode.ErrorIn(_window.Reference, errors.Movement, lead);
+        T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} step {episode.Step} ramp {episode.Ramp}"); //TRACE
+        if (Math.Max(score, lead.ProvenCycles > 0 ? ScoreAtRest(lead, before) : 0) < 0.8 * thresholds.Lead || IsRepair(lead, before, healthy))
+        {
+            return null;
+        }
+
+        double newer = Episode.ErrorIn(_window.NewerHalf, errors.Movement, lead) - before;
+        double older = Episode.ErrorIn(_window.OlderHalf, errors.Movement, lead) - before;
+        double newest = episode.Mean(0, history.End(0, _window.Recent.Length / 4.0)) - before;
+        bool hasLasted = newer / older > Lasting && newest / newer > Lasting / 2;
+        if (!hasLasted && lead.Cycles > 2 * times.Patience && newer / older < Lasting / 2)
+        {
+            return null;
+        }
+
+        double threshold = thresholds.Alarm(_window.Recent.Length);
+        lead.CastsDoubt = hasLasted && score > Doubtful * threshold && _window.Recent.Length >= times.Dwell / 2;
+        if (!hasLasted || score < threshold || _window.Recent.Length < times.Dwell)
+        {
+            return [];
+        }
+
+        // In chi-square, by how much a step fits better than a ramp.
+        double stepsLead = (episode.Step.Explained - episode.Ramp.Explained)
+            / Math.Max(episode.Step.Explained, episode.Ramp.Explained)
+            * (score * score / Inflation(score));
+        lead.ProvenCycles += elapsed;
+        return Judge(lead, score, lead.IsAbsolute ? StandingShape(newer, older) : stepsLead, onset);
+    }
+
+    private static double Inflation(double score) => 1 + Math.Pow(SignatureError * score, 2);
+
+    /// <summary>A standing imbalance is a drift if it still grows.</summary>
+    private static double StandingShape(double newer, double older) =>
+        newer / older > 1 / Lasting ? -Explanations.Margin : Explanations.Margin;
+
+    /// <summary>What the score would be if nothing were allowed for the plant's movement.</summary>
+    private double ScoreAtRest(Lead lead, double before)
+    {
+        double variance = 0;
+        for (int row = 0; row < lead.Weights.Length; row++)
+        {
+            double allowed = test.Variances[test.Balances.Variables + row] - errors.AllowanceOf(row);
+            variance += lead.Weights[row] * lead.Weights[row] * (Math.Max(0, allowed) + (errors.NoiseOfRow(row) / times.Dwell));
+        }
+
+        return Math.Abs(Episode.ErrorIn(_window.Recent, errors.Movement, lead) - before) / Math.Sqrt(variance);
+    }
+
+    /// <summary>Whether the change has put right an error that had gone unnoticed, as a calibration does.</summary>
+    private bool IsRepair(Lead lead, double before, Block healthy)
+    {
+        double ideal = Episode.ErrorIn(healthy, errors.Movement, lead);
+        double now = Episode.ErrorIn(_window.Recent, errors.Movement, lead);
+        return Math.Abs(now - ideal) < Math.Abs(before - ideal) / 3;
+    }
+
+    private Verdict[] Judge(Lead lead, double score, double stepsLead, int onset)
+    {
+        // Meters jump more often than they drift, and a jump that is damped looks like a ramp at first.
+        bool isDue = lead.ProvenCycles > times.Patience;
+        bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? 0.5 : 1.25)
+            || (stepsLead <= -Explanations.Margin && lead.Cycles >= times.Patience);
+        if (!isShapeClear && !isDue)
+        {
+            return [];
+        }
+
+        var candidates = new Candidates(test, lead.Column, errors.Shifts, faultModel.IsPossible);
+        var explanations = new Explanations(candidates, faultModel.PriorCosts(candidates, _window), Inflation(score));
+        T.Say("  " + string.Join("; ", explanations.Plausible.Take(5).Select(e => string.Join("+", e.Members.Select(k => (candidates.Causes[k].IsBalance ? "N" : "F") + (candidates.Causes[k].Index + 1))) + $" {e.Cost:F1}"))); //TRACE
+        if (explanations.Plausible.Count == 0)
+        {
+            return [];
+        }
+
+        List<Verdict> verdicts = [];
+        foreach (int member in explanations.Plausible[0].Members)
+        {
+            if (explanations.Suspects(member) is not { } suspects)
+            {
+                continue;
+            }
+
+            (double size, double deviation) = explanations.Estimate(member);
+            bool isProven = Math.Abs(size) > thresholds.Alarm(_window.Recent.Length) * deviation;
+            bool isClear = suspects.All(other => candidates.AreTwins(other, member)
+                && candidates.Causes[other].IsBalance == candidates.Causes[member].IsBalance);
+            if (!(isProven && isClear) && !isDue)
+            {
+                // Faults that came together are named together: with one left out, the other may have no check left.
+                return [];
+            }
+
+            if (isProven)
+            {
+                Suspect[] sized = [.. suspects.Select(other => Resize(candidates, member, size, other))];
+                verdicts.Add(VerdictOf(sized, Math.Abs(size) / deviation, stepsLead < 0, onset));
+            }
+        }
+
+        return verdicts.Exists(verdict => faultModel.MustWait(verdict, _window)) ? [] : [.. verdicts];
+    }
+
+    /// <summary>Another candidate, at the size that best mimics a member's error.</summary>
+    private static Suspect Resize(Candidates candidates, int member, double size, int other) => new(
+        candidates.Causes[other],
+        size * candidates.Correlations[member, other] * candidates.Deviations[member] / candidates.Deviations[other]);
+
+    private Verdict VerdictOf(Suspect[] suspects, double score, bool isRamp, int onset)
+    {
+        // A large fault can be told from none in less time than it took to name it.
+        int window = _window.Recent.Length;
+        double spare = score / thresholds.Alarm(window);
+        int review = (int)Math.Max(2 * times.Dwell / 3, Math.Min(window, window / spare));
+        double reviewScore = score * Math.Sqrt(Math.Min(1, (double)review / window));
+        return new Verdict(suspects, isRamp, history[onset - 1].Start, history.Length(0, onset), review, reviewScore);
+    }
+}

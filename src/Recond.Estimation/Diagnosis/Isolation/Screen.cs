@@ -1,0 +1,109 @@
+using Recond.Estimation.Diagnosis.Expectations;
+using Recond.Estimation.Diagnosis.Residuals;
+
+namespace Recond.Estimation.Diagnosis.Isolation;
+
+/// <summary>
+/// The routine test: a window-limited likelihood ratio test for a step in any column, over windows that double in
+/// length (Willsky and Jones 1976; Lai 1995). A window is tested twice in its own length, so all of them together
+/// cost less than one test a cycle. Comparing with the cycles before cancels the healthy meters' offsets.
+/// </summary>
+internal sealed class Screen(History history, ErrorModel errors, ScoreTest test, Thresholds thresholds, TimeScales times)
+{
+    private const int MostLeads = 8;
+
+    /// <summary>The allowances of so many of the shortest scales say how the plant moves just now.</summary>
+    private const int RecentScales = 3;
+
+    private readonly Window _window = new(history);
+    private readonly double[] _scores = new double[test.Balances.Columns];
+    private readonly double[][] _allowances =
+        [.. Enumerable.Range(0, RecentScales).Select(_ => new double[test.Balances.Rows])];
+
+    public List<Lead> Leads { get; } = [];
+
+    /// <summary>The variance that the plant's recent movement may add to a row's imbalance.</summary>
+    public double RecentAllowanceOf(int row) =>
+        Math.Max(_allowances[0][row], Math.Max(_allowances[1][row], _allowances[2][row]));
+
+    /// <param name="cycle">Counts the cycles that the history has gained.</param>
+    /// <param name="healthy">What a healthy plant should show.</param>
+    public void Run(long cycle, Block healthy)
+    {
+        for (int scale = 0; scale < errors.Noise.Scales; scale++)
+        {
+            // The shortest window sets how soon a large fault is seen, so it is tested twice as often.
+            int length = NoiseModel.LengthOf(scale);
+            int end = cycle % (length / (scale == 0 ? 4 : 2)) == 0 ? history.End(0, length) : 0;
+            if (end > 0 && _window.Compare(0, end, end))
+            {
+                Test();
+                for (int row = 0; row < test.Balances.Rows && scale < RecentScales; row++)
+                {
+                    _allowances[scale][row] = errors.AllowanceOf(row);
+                }
+            }
+        }
+
+        // No change shows a fault that was there from the start, or that came very slowly.
+        int standing = Math.Min(history.End(0, times.Settling / 2.0), history.CountSeen);
+        if (cycle % (times.Patience / 2) == 0
+            && history.Length(0, standing) >= times.Patience
+            && _window.CompareWith(healthy, standing))
+        {
+            Test();
+        }
+    }
+
+    /// <summary>Matching pursuit: each lead takes its share out of the scores, so one fault gives one lead.</summary>
+    private void Test()
+    {
+        errors.Test(_window, test);
+        if (T.On) T.Say($"screen L {_window.Recent.Length} abs {_window.IsAbsolute} maxz {Enumerable.Range(0, _scores.Length).Max(c => Math.Abs(test.StandardScore(c))):F1} phi {errors.Noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length)):F2} allow " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Select(r => $"{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(errors.Noise.ScatterAt(NoiseModel.ScaleOf(_window.Recent.Length), r)):G2}/{(r < 11 && test.Balances.Rows > 5 ? errors.Movement.ResponseTimeOf(r) : 0):F0}/{errors.Movement.HoldUpOf(r):F0}"))); //TRACE
+        test.Scores.CopyTo(_scores);
+        if (Strongest() < 0)
+        {
+            return;
+        }
+
+        Leads.ForEach(lead => TakeOut(lead.Column));
+        while (Leads.Count < MostLeads && Strongest() is >= 0 and var column)
+        {
+            TakeOut(column);
+            double variance = test.Scores[column];
+            double[] weights = [.. test.Scores[test.Balances.Variables..]];
+            Leads.Add(new Lead(column, Array.ConvertAll(weights, weight => weight / variance), _window.IsAbsolute)
+            {
+                Cycles = _window.Recent.Length,
+            });
+        }
+    }
+
+    /// <summary>The column with the largest score beyond the threshold, or -1.</summary>
+    private int Strongest()
+    {
+        ReadOnlySpan<double> variances = test.ScoreVariances;
+        int strongest = -1;
+        double largest = thresholds.Lead * thresholds.Lead;
+        for (int column = 0; column < _scores.Length; column++)
+        {
+            if (variances[column] > 0 && _scores[column] * _scores[column] > largest * variances[column])
+            {
+                strongest = column;
+                largest = _scores[column] * _scores[column] / variances[column];
+            }
+        }
+
+        return strongest;
+    }
+
+    private void TakeOut(int column)
+    {
+        test.RunSignature(column);
+        double size = test.Scores[column] > 0 ? _scores[column] / test.Scores[column] : 0;
+        for (int other = 0; other < _scores.Length; other++)
+        {
+            _scores[other] -= size * test.Scores[other];
+        }
+    }
+}

@@ -1,0 +1,27 @@
+using Recond.Estimation.Diagnosis.Faults;
+using Recond.Models;
+
+namespace Recond.Estimation.Diagnosis.Isolation;
+
+/// <summary>What an investigation found of one fault.</summary>
+/// <param name="Suspects">Each cause that is not ruled out, the likeliest first.</param>
+/// <param name="Cycles">How long it has lasted.</param>
+/// <param name="ReviewCycles">How long it takes to tell this fault from none.</param>
+/// <param name="Score">Its size over the standard deviation of a mean over that time.</param>
+internal sealed record Verdict(
+    IReadOnlyList<Suspect> Suspects, bool IsRamp, DateTimeOffset Since, int Cycles, int ReviewCycles, double Score)
+{
+    /// <summary>The same as a fault that is ready to be registered.</summary>
+    public NamedFault ToFault(AlarmKind kind)
+    {
+        double size = Suspects[0].Size;
+        return new NamedFault(kind, [.. Suspects.Select(suspect => suspect.Cause)], Since)
+        {
+            Size = size,
+            Gauge = new ErrorGauge(ReviewCycles, Math.Abs(size) / Score, Math.Abs(size)),
+        };
+    }
+}
+
+/// <param name="Size">How much too high it reads, or how much it loses, if it is the cause.</param>
+internal readonly record struct Suspect(Cause Cause, double Size);

@@ -1,0 +1,41 @@
+namespace Recond.Estimation.Diagnosis;
+
+/// <summary>
+/// All that a unit's diagnosis has learned of its healthy plant. It is stored with the unit's state, so members may be
+/// added but not changed. It goes by names, and what no longer fits an edited model is learned anew.
+/// </summary>
+/// <param name="CycleSeconds">What goes by cycles holds only for this one.</param>
+/// <param name="Baseline">The fingerprint of the baseline that it started from. Another one replaces it.</param>
+/// <param name="NoiseFactors">See <see cref="Expectations.NoiseModel.SaveFactors"/>.</param>
+/// <param name="Levels">Each variable's mean over the time that the imbalances are of.</param>
+internal sealed record Learned(
+    double CycleSeconds,
+    string? Baseline,
+    IReadOnlyList<float> NoiseFactors,
+    IReadOnlyDictionary<string, LearnedBalance> Balances,
+    IReadOnlyDictionary<string, float> Levels,
+    IReadOnlyDictionary<string, LearnedTag> Tags);
+
+/// <summary>Of one balance, or one sensor of a filter. Null stands for what has not been learned.</summary>
+/// <param name="Fingerprint">Of the balance as the model had it.</param>
+internal sealed record LearnedBalance(string Fingerprint)
+{
+    /// <summary>What healthy offsets leave.</summary>
+    public double? Imbalance { get; init; }
+
+    /// <summary>In seconds, as are the next two.</summary>
+    public double? HoldUp { get; init; }
+
+    public double? HoldUpDeviation { get; init; }
+
+    public double? Lag { get; init; }
+
+    /// <summary>The share of its terms' movement that an equation is off by.</summary>
+    public double? Approximation { get; init; }
+
+    /// <summary>See <see cref="Expectations.NoiseModel.SaveScatter"/>.</summary>
+    public IReadOnlyList<float> Scatter { get; init; } = [];
+}
+
+/// <summary>A <see cref="Tags.TagHabit"/> as it is stored.</summary>
+internal sealed record LearnedTag(float Change, float Smallest, float Repeats, float LongestRun, float Interval, float Turns);

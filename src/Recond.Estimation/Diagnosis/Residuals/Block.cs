@@ -1,0 +1,59 @@
+using System.Numerics;
+
+namespace Recond.Estimation.Diagnosis.Residuals;
+
+/// <summary>The means, over a run of cycles, of all that the diagnosis remembers of a cycle.</summary>
+internal sealed class Block(int rows, int variables)
+{
+    private readonly double[] _cells = new double[(2 * rows) + variables];
+
+    /// <summary>Of each row of the equations, with the tanks' filling taken off but not the hold-up's.</summary>
+    public Span<double> Imbalances => _cells.AsSpan(0, rows);
+
+    /// <summary>How fast each node's outflow changes, a second. Times its hold-up, that is its accumulation.</summary>
+    public Span<double> OutflowRates => _cells.AsSpan(rows, rows);
+
+    /// <summary>Each variable's reading, or its estimate if it has none.</summary>
+    public Span<double> Values => _cells.AsSpan(2 * rows);
+
+    /// <summary>The three above, in that order.</summary>
+    public Span<double> Cells => _cells;
+
+    /// <summary>The number of cycles.</summary>
+    public int Length { get; set; }
+
+    /// <summary>The time of the first cycle.</summary>
+    public DateTimeOffset Start { get; set; }
+
+    /// <summary>Whether some of it is from a baseline or from before a restart, and so of unknown age.</summary>
+    public bool IsRemembered { get; set; }
+
+    public void Become(Block other)
+    {
+        other.Cells.CopyTo(_cells);
+        Length = other.Length;
+        Start = other.Start;
+        IsRemembered = other.IsRemembered;
+    }
+
+    /// <summary>Takes in the block that came before it.</summary>
+    public void Absorb(Block older)
+    {
+        Length += older.Length;
+        Start = older.Start;
+        IsRemembered |= older.IsRemembered;
+
+        double share = (double)older.Length / Length;
+        int cell = 0;
+        for (; cell <= _cells.Length - Vector<double>.Count; cell += Vector<double>.Count)
+        {
+            var own = new Vector<double>(_cells, cell);
+            (own + (share * (new Vector<double>(older._cells, cell) - own))).CopyTo(_cells, cell);
+        }
+
+        for (; cell < _cells.Length; cell++)
+        {
+            _cells[cell] += share * (older._cells[cell] - _cells[cell]);
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace Recond.Estimation.Diagnosis.Residuals;
+
+/// <summary>
+/// What a unit hands to the diagnosis each cycle: the imbalances of a steady-state unit's readings, or the innovations
+/// of a filter's sensors. The unit fills it in again for each cycle.
+/// </summary>
+internal sealed class CycleResiduals(RelaxedBalances balances)
+{
+    /// <summary>How errors show in the residuals. The unit says which columns it has readings for.</summary>
+    public RelaxedBalances Balances => balances;
+
+    /// <summary>The cycle itself, with spikes taken out of the readings.</summary>
+    public Block Cycle { get; } = new(balances.Rows, balances.Variables) { Length = 1 };
+
+    /// <summary>Each meter's reading less its entry among the cycle's values; NaN if it has none.</summary>
+    public double[] Departures { get; } = new double[balances.Variables];
+
+    /// <summary>The newest readings or innovations, spikes and all; NaN where there is none.</summary>
+    public double[] Unfiltered { get; } = new double[balances.Variables];
+
+    /// <summary>Of one reading of each meter.</summary>
+    public double[] NoiseVariances { get; } = new double[balances.Variables];
+
+    /// <summary>Of the standing error that a healthy column may have.</summary>
+    public double[] OffsetVariances { get; } = new double[balances.Columns];
+
+    /// <summary>Of one reading of what each row's tanks hold, as a flow times seconds.</summary>
+    public double[] ContentsVariances { get; } = new double[balances.Rows];
+
+    /// <summary>Of one reading of each node's whole outflow.</summary>
+    public double[] OutflowVariances { get; } = new double[balances.Rows];
+}

@@ -1,0 +1,84 @@
+using Recond.Numerics;
+
+namespace Recond.Estimation.Following;
+
+/// <summary>
+/// Tells whether many tags have moved at once, as they do when the load changes, even if each moved too little to show
+/// alone. The sum of their surprises sees tags that move the same way, and the sum of the squares those that do not.
+/// </summary>
+internal sealed class CrowdTest
+{
+    private const int LongestSpan = 8;
+
+    /// <summary>A surprise counts for no more, so that a few spikes cannot pass for a crowd.</summary>
+    private const double Clip = 3;
+
+    /// <summary>In standard deviations. A false crowd costs only a few cycles of averaging.</summary>
+    private const double Limit = 4;
+
+    /// <summary>With thousands of tags any shift is significant. Below this mean it is not worth a restart.</summary>
+    private const double LeastShift = 0.35;
+
+    private const double Memory = 100;
+
+    private readonly double[] _sums = new double[LongestSpan];
+    private readonly double _squaresLimit;
+    private RunningMean _sumVariance = new(1, 10);
+    private RunningMean _meanSquare = new(1, 10);
+    private double _sum;
+    private double _squares;
+    private int _terms;
+    private int _tags;
+
+    public CrowdTest(int meters)
+    {
+        // Two spikes at once are common in any unit, and three in a small one must not count either.
+        double spikes = 1 + (3.3 * Clip * Clip / Math.Max(1, meters));
+        _squaresLimit = Math.Max(Math.Max(spikes, 1.6), Limits.ChiSquare(Math.Max(1, meters), 1e-6) / Math.Max(1, meters));
+    }
+
+    /// <param name="followsLoad">Whether the tag counts in the sum. Temperatures that stay would water it down.</param>
+    public void Add(double surprise, bool followsLoad)
+    {
+        double clipped = Math.Clamp(surprise, -Clip, Clip);
+        _sum += followsLoad ? clipped : 0;
+        _terms += followsLoad ? 1 : 0;
+        _squares += clipped * clipped;
+        _tags++;
+    }
+
+    /// <summary>Ends a cycle. Returns how many of the newest cycles belong to a new state; 0 if there is none.</summary>
+    public int Conclude()
+    {
+        double sum = _sum / Math.Sqrt(Math.Max(1, _terms));
+        double meanSquare = _squares / Math.Max(1, _tags);
+        _sums.AsSpan(..^1).CopyTo(_sums.AsSpan(1));
+        _sums[0] = sum;
+
+        int newest = 0;
+        double strongest = 1;
+        double total = 0;
+        for (int span = 1; span <= LongestSpan; span++)
+        {
+            // The variance of a mean of noise whose samples are half like the last.
+            total += _sums[span - 1];
+            double deviation = Math.Sqrt(Math.Max(1, _sumVariance.Value) * 3 / (span + 2));
+            double strength = Math.Abs(total / span) / Math.Max(Limit * deviation, LeastShift * Math.Sqrt(_terms));
+            (newest, strongest) = strength > strongest ? (span, strength) : (newest, strongest);
+        }
+
+        newest = meanSquare > _squaresLimit * Math.Max(1, _meanSquare.Value) ? 1 : newest;
+        _sumVariance.Add(Math.Min(sum * sum, 4 * Math.Max(1, _sumVariance.Value)), Memory);
+        _meanSquare.Add(Math.Min(meanSquare, Clip), Memory);
+        if (newest > 0)
+        {
+            Array.Clear(_sums);
+        }
+
+        _sum = 0;
+        _squares = 0;
+        _terms = 0;
+        _tags = 0;
+        return newest;
+    }
+}

@@ -1,0 +1,205 @@
+using Recond.Estimation.Diagnosis;
+using Recond.Estimation.Diagnosis.Expectations;
+using Recond.Estimation.Diagnosis.Residuals;
+using Recond.Estimation.Horizons;
+using Recond.Estimation.Reconciling;
+using Recond.Models;
+using Recond.Models.Equations;
+
+namespace Recond.Estimation.Following;
+
+/// <summary>
+/// How a moving plant's values differ from the steady-state solution, which is all that the solver can find. An
+/// imbalance has two parts. The standing one is the meters' offsets, and is known from the long run. The rest is noise
+/// and accumulation, and is shared between the two by least squares. The accumulations' effect is then taken off the
+/// locations, the solver reconciles what is left by the model's method, and the effect is put back on its solution.
+/// </summary>
+internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) : ICorrection
+{
+    /// <summary>Noise that lingers leaves a location at least this share of one reading's variance.</summary>
+    private const double LeastNoiseShare = 0.4;
+
+    private readonly UnitModel _model = unit.Model;
+    private readonly Transients _transients = new(unit, detector);
+    private readonly double[] _imbalances = new double[unit.Model.Equations.Count];
+    private readonly double[] _corrected = new double[unit.Model.Equations.Unknowns];
+    private readonly double[] _scratch = new double[unit.Model.AllEquations.ScratchLength];
+    private readonly bool _hasAccuracies = unit.Model.Variables.Any(variable => variable.Offset.IsGiven);
+    private Func<int, double>? _noiseOf;
+    private EquationSystem? _linearised;
+    private bool _hasOffsets;
+    private double _offsetShare;
+
+    /// <summary>Whether the plant moved in the last cycle so that its steady-state balances did not hold.</summary>
+    public bool IsMoving { get; private set; }
+
+    public double[] Shifts { get; } = new double[unit.Model.Equations.Unknowns];
+
+    // A plant at rest with all its meters in use never needs these.
+    private RelaxedBalances Balances => field ??= RelaxedBalances.Of(_model);
+
+    private ScoreTest Offsets => field ??= new ScoreTest(Balances);
+
+    private ScoreTest Present => field ??= new ScoreTest(Balances);
+
+    /// <summary>Finds the shifts. Afterwards <see cref="IsMoving"/> says whether there are any.</summary>
+    /// <param name="equations">Those that were solved.</param>
+    /// <param name="steady">Their solution at the evidence's locations.</param>
+    public void Observe(DateTimeOffset time, EquationSystem equations, Evidence evidence, ReadOnlySpan<double> steady)
+    {
+        Array.Clear(Shifts);
+        _noiseOf ??= detector.Errors.NoiseOfRow;
+        IsMoving = _transients.Observe(time, evidence, steady, _noiseOf);
+        _hasOffsets = (IsMoving || HasSubstitutes(evidence)) && Prepare(equations, evidence, steady);
+        IsMoving &= _hasOffsets;
+        if (_hasOffsets)
+        {
+            FindOffsets(evidence);
+        }
+
+        if (IsMoving)
+        {
+            FindShifts(evidence, steady);
+        }
+    }
+
+    /// <summary>A meter or row whose part in the present imbalance is far beyond what movement explains; or -1.</summary>
+    public int FindGrossError(double threshold)
+    {
+        for (int column = 0; IsMoving && column < Balances.Columns; column++)
+        {
+            if (Math.Abs(Present.StandardScore(column)) > threshold)
+            {
+                return column < Balances.Variables ? column : Balances.VariablesOf(column - Balances.Variables)[0];
+            }
+        }
+
+        return -1;
+    }
+
+    public double VarianceOf(int variable, double steadyVariance)
+    {
+        if (!_hasOffsets || double.IsNaN(steadyVariance))
+        {
+            return steadyVariance;
+        }
+
+        // A value from the balances has the offsets of all the meters that give it, whether or not they state any.
+        Variable declared = _model.Variables[variable];
+        bool isSubstituted = declared.HasMeter && !Balances.IsKnown[variable];
+        if (!IsMoving)
+        {
+            return isSubstituted && !_hasAccuracies ? steadyVariance + (_offsetShare * Offsets.Posterior.Variances()[variable]) : steadyVariance;
+        }
+
+        bool countsOffsets = isSubstituted || (declared.HasMeter ? declared.Offset.IsGiven : _hasAccuracies);
+        double offsets = countsOffsets ? Offsets.Posterior.Variances()[variable] : 0;
+        return double.MaxNumber(steadyVariance, Present.Posterior.Variances()[variable] + offsets);
+    }
+
+    public double VarianceOf(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights, double steadyVariance)
+    {
+        if (!IsMoving || double.IsNaN(steadyVariance))
+        {
+            return steadyVariance;
+        }
+
+        double offsets = _hasAccuracies ? Offsets.Posterior.VarianceOf(variables, weights) : 0;
+        return double.MaxNumber(steadyVariance, Present.Posterior.VarianceOf(variables, weights) + offsets);
+    }
+
+    private bool HasSubstitutes(Evidence evidence)
+    {
+        foreach (int j in unit.Horizon.Meters)
+        {
+            if (!evidence.InUse[j] && !unit.Switches.IsStopped(j) && !_hasAccuracies)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool Prepare(EquationSystem equations, Evidence evidence, ReadOnlySpan<double> steady)
+    {
+        bool hasSlopes = (equations.IsLinear && equations == _linearised) || Balances.Linearise(equations, steady, _scratch);
+        _linearised = equations;
+        evidence.InUse.CopyTo(Balances.IsKnown, 0);
+        for (int row = 0; row < Balances.Rows; row++)
+        {
+            Balances.IsKnown[Balances.Variables + row] = !equations.IsOff(row);
+        }
+
+        Balances.Analyse(evidence.NoiseVariances, steady);
+        return hasSlopes;
+    }
+
+    private void FindOffsets(Evidence evidence)
+    {
+        Span<double> variances = Offsets.Variances;
+        for (int j = 0; j < Balances.Variables; j++)
+        {
+            variances[j] = Math.Max(evidence.NoiseVariances[j], evidence.OffsetVariances[j]);
+        }
+
+        // At rest the solver sees the offsets in this cycle's imbalances. Only a moving plant needs the long run.
+        for (int row = 0; row < Balances.Rows; row++)
+        {
+            bool isUnsure = IsMoving && row < _model.Balances.Count;
+            variances[Balances.Variables + row] = isUnsure ? detector.StandingVarianceOf(row) : 0;
+        }
+
+        Offsets.Weigh();
+        Block standing = detector.Errors.Standing;
+        double chi2 = Offsets.Run(standing.Imbalances);
+
+        // Where no meter states its accuracy, the standing imbalances show how large the offsets are.
+        _offsetShare = standing.Length == 0 ? 0 : Math.Min(1, (1 + (2 * chi2)) / (1 + Balances.System.Rank));
+    }
+
+    private void FindShifts(Evidence evidence, ReadOnlySpan<double> steady)
+    {
+        Block standing = detector.Errors.Standing;
+        Span<double> variances = Present.Variances;
+        for (int j = 0; j < Balances.Variables; j++)
+        {
+            _corrected[j] = 0;
+            if (!evidence.InUse[j])
+            {
+                continue;
+            }
+
+            // A gain error follows the reading.
+            Variable meter = _model.Variables[j];
+            double level = meter.Offset.IsRelative ? meter.LevelAt(evidence.Locations[j]) / meter.LevelAt(standing.Values[j]) : 1;
+            double offset = -Offsets.Adjustments[j] * (standing.Length > 0 && double.IsFinite(level) ? level : 1);
+            _corrected[j] = evidence.Locations[j] - offset - steady[j];
+
+            // A derived meter has no noise, and its accuracy is how far it wanders.
+            double share = Math.Max(LeastNoiseShare, 1 / Math.Max(1, evidence.Inliers[j]));
+            double wander = meter.HasMeter ? ErrorModel.OffsetWander * ErrorModel.OffsetWander : 1;
+            variances[j] = (share * evidence.NoiseVariances[j]) + (wander * evidence.OffsetVariances[j]) + evidence.ExtraVariances[j];
+        }
+
+        for (int row = 0; row < Balances.Rows; row++)
+        {
+            ReadOnlySpan<int> variables = Balances.VariablesOf(row);
+            _imbalances[row] = -_transients.Means[row];
+            for (int k = 0; k < variables.Length; k++)
+            {
+                _imbalances[row] += Balances.SlopesOf(row)[k] * _corrected[variables[k]];
+            }
+
+            variances[Balances.Variables + row] = _transients.Variances[row];
+        }
+
+        Present.Weigh();
+        Present.Run(_imbalances);
+        for (int j = 0; j < Shifts.Length; j++)
+        {
+            bool isFixed = j < _model.Variables.Count && unit.Switches.IsStopped(j);
+            Shifts[j] = isFixed ? 0 : _corrected[j] + Present.Adjustments[j];
+        }
+    }
+}

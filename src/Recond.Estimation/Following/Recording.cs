@@ -1,0 +1,75 @@
+namespace Recond.Estimation.Following;
+
+/// <summary>
+/// The past of some signals, for reading back at any time. Rows are kept further apart the longer it must reach, so
+/// its memory is bounded.
+/// </summary>
+/// <param name="resolution">The number of rows over which the time that it must reach is spread.</param>
+internal sealed class Recording(int signals, int resolution)
+{
+    private readonly List<(DateTimeOffset Time, double[] Values)> _oldestFirst = [];
+    private readonly Stack<double[]> _spare = [];
+
+    /// <param name="reach">How far back it will be asked for, in seconds.</param>
+    public void Add(DateTimeOffset time, ReadOnlySpan<double> values, double reach)
+    {
+        // After a clock that was set back, or a gap in which anything may have happened, the past is unknown.
+        if (_oldestFirst.Count > 0 && time <= _oldestFirst[^1].Time)
+        {
+            _oldestFirst.Clear();
+        }
+
+        // The newest row is always kept until the next comes. It then stays only if it is far enough from the last.
+        if (_oldestFirst is [.., var kept, var newest] && (newest.Time - kept.Time).TotalSeconds < reach / resolution)
+        {
+            Remove(_oldestFirst.Count - 1);
+        }
+
+        while (_oldestFirst.Count > 1 && ((time - _oldestFirst[1].Time).TotalSeconds >= reach || _oldestFirst.Count > 4 * resolution))
+        {
+            Remove(0);
+        }
+
+        double[] row = _spare.TryPop(out double[]? spare) ? spare : new double[signals];
+        values[..signals].CopyTo(row);
+        _oldestFirst.Add((time, row));
+    }
+
+    /// <summary>
+    /// The signals so many seconds before the newest row, on a straight line between rows. False, with the oldest
+    /// that it has, if it does not reach that far.
+    /// </summary>
+    public bool Read(double secondsAgo, Span<double> values)
+    {
+        double AgeOf(int index) => (_oldestFirst[^1].Time - _oldestFirst[index].Time).TotalSeconds;
+
+        int older = 0;
+        int newer = _oldestFirst.Count - 1;
+        if (!(AgeOf(older) >= secondsAgo) || older == newer)
+        {
+            _oldestFirst[older].Values.CopyTo(values);
+            return secondsAgo <= 0;
+        }
+
+        while (newer - older > 1)
+        {
+            int middle = (older + newer) / 2;
+            (older, newer) = AgeOf(middle) >= secondsAgo ? (middle, newer) : (older, middle);
+        }
+
+        double share = Math.Min(1, (AgeOf(older) - secondsAgo) / (AgeOf(older) - AgeOf(newer)));
+        (double[] from, double[] to) = (_oldestFirst[older].Values, _oldestFirst[newer].Values);
+        for (int k = 0; k < signals; k++)
+        {
+            values[k] = from[k] + (share * (to[k] - from[k]));
+        }
+
+        return true;
+    }
+
+    private void Remove(int index)
+    {
+        _spare.Push(_oldestFirst[index].Values);
+        _oldestFirst.RemoveAt(index);
+    }
+}

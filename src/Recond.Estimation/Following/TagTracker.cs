@@ -1,0 +1,147 @@
+namespace Recond.Estimation.Following;
+
+/// <summary>
+/// Follows one tag's present level. At rest the horizon's location is the best guess, and this only watches how far
+/// the readings stray from it. Once they stray more than noise would, an alpha-beta filter takes over, which has no
+/// lag on a ramp. Its gain is that of a Kalman filter with the innovations that it sees (Kalata 1984).
+/// </summary>
+internal sealed class TagTracker(bool isAlwaysMoving)
+{
+    /// <summary>In standard deviations: a reading beyond this is a spike or a jump, and the next ones tell which.</summary>
+    public const double Far = 3.5;
+
+    /// <summary>The readings over which it judges whether the tag moves.</summary>
+    private const double Memory = 12;
+
+    /// <summary>In sigmas: a horizon that lags by this much is worse than the filter, which is noisier.</summary>
+    private const double MostLag = 1.2;
+
+    /// <summary>In sigmas: the scatter about the horizon's location that no healthy meter at rest has.</summary>
+    private const double MostScatter = 2.2;
+
+    /// <summary>A lower gain would be slow to see a turn, and gain little on the horizon.</summary>
+    private const double LeastGain = 0.4;
+
+    private RunningMean _lag = new(0, Memory / 2);
+    private RunningMean _scatter = new(1, Memory / 2);
+    private RunningMean _innovations = new(1, Memory / 2);
+    private RunningMean _jumps = new(0.1, 2);
+    private double _slope;
+    private double _reading;
+    private double _fromRest;
+    private double _gain = 1;
+    private bool _isMoving;
+
+    /// <summary>Whether the filter's level stands in for the horizon's location.</summary>
+    public bool IsMoving => isAlwaysMoving || _isMoving;
+
+    /// <summary>The horizon's location in the cycle before.</summary>
+    public double RestLocation { get; set; } = double.NaN;
+
+    public double Level { get; private set; } = double.NaN;
+
+    /// <summary>The newest reading's distance from what was expected, in standard deviations.</summary>
+    public double Surprise { get; private set; }
+
+    /// <summary>How many readings in a row have been far off, with the sign of their side.</summary>
+    public int Run { get; private set; }
+
+    /// <summary>Whether this reading showed that the one before was a spike.</summary>
+    public bool EndsSpike { get; private set; }
+
+    /// <summary>The share of its far readings that have turned out to be real.</summary>
+    public double JumpShare => _jumps.Value;
+
+    /// <summary>The newest reading, unless that is held back as a possible spike.</summary>
+    public double Accepted => Run == 0 ? _reading : (IsMoving ? Level : RestLocation);
+
+    /// <summary>The variance of the level, as a share of one reading's. Noise that lingers is hardly smoothed.</summary>
+    public double VarianceShare => (1 + _gain) / 2;
+
+    /// <summary>The variance that a reading which is held back adds, for the chance that it is real.</summary>
+    public double HeldBackVariance => Run == 0 ? 0 : JumpShare * Math.Pow(_reading - Accepted, 2);
+
+    /// <summary>The variance of a location at rest beyond what noise explains, as a share of one reading's.</summary>
+    public double StrayShare => Math.Max(0, _scatter.Value - (MostScatter * MostScatter * 0.6));
+
+    /// <summary>Forgets the level, as when the tag has been out of use.</summary>
+    public void Interrupt()
+    {
+        Level = double.NaN;
+        Surprise = 0;
+        Run = 0;
+        EndsSpike = false;
+    }
+
+    /// <summary>Notes a cycle that brings no new reading.</summary>
+    public void Pass()
+    {
+        Surprise = 0;
+        EndsSpike = false;
+    }
+
+    /// <summary>Sets a reading against what was expected. <see cref="Conclude"/> must follow.</summary>
+    public void Compare(double reading, double sigma)
+    {
+        _reading = reading;
+        _fromRest = double.IsNaN(RestLocation) ? 0 : (reading - RestLocation) / sigma;
+        if (double.IsNaN(Level))
+        {
+            Level = reading;
+            _slope = 0;
+        }
+
+        Surprise = IsMoving ? (reading - Level - _slope) / (sigma * Math.Sqrt(Math.Max(1, _innovations.Value))) : _fromRest;
+        int side = Math.Abs(Surprise) > Far ? Math.Sign(Surprise) : 0;
+        EndsSpike = side == 0 && Math.Abs(Run) == 1;
+        if (EndsSpike)
+        {
+            _jumps.Add(0, 4 * Memory);
+        }
+
+        // A moving tag may be far on either side, if it has begun to move faster.
+        bool continues = side * Run > 0 || (IsMoving && side != 0);
+        Run = side * (continues ? Math.Abs(Run) + 1 : 1);
+    }
+
+    /// <param name="isBelieved">Whether a far reading is to be taken as the tag's new level.</param>
+    public void Conclude(bool isBelieved, double sigma)
+    {
+        // A lone far reading is mostly a spike, which says nothing of how the tag moves.
+        bool counts = Math.Abs(Run) != 1 || (isBelieved && IsMoving);
+        double innovation = _reading - Level - _slope;
+        if (counts)
+        {
+            Judge();
+            double most = Far * Far * Math.Max(1, _innovations.Value);
+            _innovations.Add(Math.Min(Math.Pow(innovation / sigma, 2), 2 * most), Memory);
+        }
+
+        if (Run == 0)
+        {
+            _gain = Math.Max(LeastGain, 1 - (1 / _innovations.Value));
+            Level += _slope + (_gain * innovation);
+            _slope += _gain * _gain / (2 - _gain) / 2 * innovation;
+        }
+        else if (isBelieved)
+        {
+            _jumps.Add(1, 4 * Memory);
+            _gain = 1;
+            _slope = 0;
+            Level = _reading;
+            Run = 0;
+        }
+    }
+
+    private void Judge()
+    {
+        double clipped = Math.Clamp(_fromRest, -2 * MostScatter, 2 * MostScatter);
+        _lag.Add(clipped, Memory);
+        _scatter.Add(clipped * clipped, Memory);
+
+        // It takes half as much to stay moving, so that a tag near the limit does not flicker.
+        double share = IsMoving ? 0.5 : 1;
+        _isMoving = Math.Abs(_lag.Value) > share * MostLag
+            || _scatter.Value > share * MostScatter * MostScatter;
+    }
+}

@@ -1,0 +1,14 @@
+namespace Recond.Estimation.Reconciling;
+
+/// <summary>What a running unit knows about a solution beyond what one horizon shows.</summary>
+internal interface ICorrection
+{
+    /// <summary>What to add to each unknown of the solution.</summary>
+    double[] Shifts { get; }
+
+    /// <summary>A variable's variance, given the one that the horizon alone gives it.</summary>
+    double VarianceOf(int variable, double steadyVariance);
+
+    /// <summary>The same of a weighted sum of variables.</summary>
+    double VarianceOf(ReadOnlySpan<int> variables, ReadOnlySpan<double> weights, double steadyVariance);
+}

@@ -1,0 +1,101 @@
+using Recond.Estimation.Following;
+using Recond.Estimation.Horizons;
+using Recond.Models;
+
+namespace Recond.Estimation.Steadiness;
+
+/// <summary>
+/// What steady means where the model does not say: no meter has lately changed by a clear share of its level, and by
+/// far more than it does all the time. So neither a quiet transmitter nor a plant's usual wander makes it unsteady.
+/// </summary>
+internal sealed class MoveWatch
+{
+    /// <summary>A smaller change, as a share of the level, is none to an engineer.</summary>
+    private const double Tolerance = 0.01;
+
+    /// <summary>In standard deviations, of the meter's noise and of its usual changes.</summary>
+    private const double Unusual = 4;
+
+    private const int Resolution = 10;
+
+    private readonly UnitContext _unit;
+    private readonly Recording _recording;
+    private readonly (RunningMean Mean, RunningMean Square)[] _usual;
+    private readonly int[] _meters;
+    private readonly double[] _now;
+    private readonly double[] _then;
+    private readonly double _memory;
+
+    public MoveWatch(UnitContext unit)
+    {
+        (UnitModel model, TimeScales times) = (unit.Model, unit.Times);
+        _unit = unit;
+
+        // A level that rises is no move of the plant.
+        _meters = [.. unit.Horizon.Meters.ToArray().Except(model.Tanks.SelectMany(tank => tank.Inventories, (_, held) => held.Level))];
+        _recording = new Recording(_meters.Length, Resolution);
+        _usual = new (RunningMean, RunningMean)[_meters.Length];
+        _now = new double[_meters.Length];
+        _then = new double[_meters.Length];
+
+        // The horizon, but long enough at a fast cycle to see a ramp, and at a slow one no longer than the plant needs.
+        double seconds = Math.Clamp(model.Horizon * times.CycleSeconds, times.SettlingSeconds / 30, times.SettlingSeconds);
+        WindowSeconds = times.Cycles(seconds) * times.CycleSeconds;
+        _memory = 10.0 * times.Settling;
+    }
+
+    public double WindowSeconds { get; }
+
+    /// <summary>Takes in a cycle's locations. Returns a meter that has moved, and by how much; null if none has.</summary>
+    public (int Meter, double Change)? Observe(DateTimeOffset time, Evidence evidence)
+    {
+        for (int k = 0; k < _meters.Length; k++)
+        {
+            int j = _meters[k];
+            bool isStopped = _unit.Switches.IsStopped(j);
+            _now[k] = isStopped ? 0 : (evidence.InUse[j] ? evidence.Locations[j] : double.NaN);
+        }
+
+        // The first locations rest on too few samples to be compared with.
+        if (_unit.Horizon.Age < Math.Min(PresentLocations.Quorum + 2, _unit.Model.Horizon))
+        {
+            return null;
+        }
+
+        _recording.Add(time, _now, WindowSeconds);
+        _recording.Read(WindowSeconds, _then);
+        (int Meter, double Change)? moved = null;
+        int slowOnes = 0;
+        for (int k = 0; k < _meters.Length; k++)
+        {
+            // One slow tag that steps alone has only brought its next value.
+            if (HasMoved(k, evidence) && (_unit.Habits[_meters[k]].UsualInterval < 2 || ++slowOnes > 1))
+            {
+                moved ??= (_meters[k], _now[k] - _then[k]);
+            }
+        }
+
+        return moved;
+    }
+
+    private bool HasMoved(int k, Evidence evidence)
+    {
+        double change = _now[k] - _then[k];
+        if (double.IsNaN(change))
+        {
+            return false;
+        }
+
+        // About the mean change, so that a long ramp does not become usual.
+        int j = _meters[k];
+        ref (RunningMean Mean, RunningMean Square) usual = ref _usual[k];
+        double variance = usual.Square.Value - (usual.Mean.Value * usual.Mean.Value);
+        double deviation = Math.Max(evidence.Scatters[j], Math.Sqrt(Math.Max(0, variance)));
+        double limit = Math.Max(Tolerance * Math.Max(Math.Abs(_now[k]), _unit.Model.Variables[j].UsualLevel), Unusual * deviation);
+
+        double clipped = Math.Clamp(change, -limit, limit);
+        usual.Mean.Add(clipped, _memory);
+        usual.Square.Add(clipped * clipped, _memory);
+        return Math.Abs(change) > limit;
+    }
+}
