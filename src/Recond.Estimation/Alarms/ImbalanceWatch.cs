@@ -1,4 +1,5 @@
 using Recond.Estimation.Cycles;
+using Recond.Estimation.Diagnosis;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Reconciling;
 using Recond.Estimation.Solving;
@@ -11,8 +12,7 @@ namespace Recond.Estimation.Alarms;
 /// gross failure makes the result unusable at once, whatever the diagnosis thinks. If it lasts and the diagnosis names
 /// no cause, this raises <c>imbalance</c> for the balances that do not close.
 /// </summary>
-/// <param name="limit">The measurement test's statistic beyond which a failure is gross.</param>
-internal sealed class ImbalanceWatch(UnitContext unit, double limit)
+internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
 {
     public const string Id = "imbalance";
 
@@ -20,6 +20,9 @@ internal sealed class ImbalanceWatch(UnitContext unit, double limit)
     private const double Chance = 1e-5;
 
     private const int MostNamed = 5;
+
+    /// <summary>The measurement test's statistic beyond which a failure is gross.</summary>
+    private readonly double _limit = detector.Thresholds.Standing;
 
     private BalanceTest? _test;
     private Linearisation? _testedAt;
@@ -32,6 +35,7 @@ internal sealed class ImbalanceWatch(UnitContext unit, double limit)
         Evidence evidence = unit.Horizon.Evidence;
         bool fails = !solved.Assessment.Global.Passed && FailsGrossly(solved.Reconciler.Estimator.Linearisation, deadline);
         int onDelay = unit.Times.Patience * (isSuspected ? 8 : 3);
+        onDelay += detector.Errors.Movement.IsRestless ? unit.Times.Cycles(unit.Times.SettlingSeconds) : 0;
         if (trust.IsSettled && _failing.Observe(fails && !isNamed, unit.Board.Now, onDelay, offDelay: 2 * unit.Times.Dwell))
         {
             unit.Board.Clear(Id);
@@ -49,7 +53,7 @@ internal sealed class ImbalanceWatch(UnitContext unit, double limit)
         trust.NotBalanced("the readings contradict the balances by more than healthy meters can");
         for (int j = 0; j < trust.Doubtful.Length && _test is not null; j++)
         {
-            trust.Doubtful[j] |= _test.Z[j] > limit || Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j];
+            trust.Doubtful[j] |= _test.Z[j] > _limit || Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j];
         }
     }
 
@@ -62,10 +66,10 @@ internal sealed class ImbalanceWatch(UnitContext unit, double limit)
         }
 
         _test.Run(unit.Horizon.Evidence, deadline);
-        bool fails = !_test.Global.Passed && _test.Global.Chi2 > limit * limit;
+        bool fails = !_test.Global.Passed && _test.Global.Chi2 > _limit * _limit;
         foreach (double z in _test.Z)
         {
-            fails |= z > limit;
+            fails |= z > _limit;
         }
 
         return fails;

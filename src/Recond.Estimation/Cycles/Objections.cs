@@ -15,7 +15,7 @@ internal sealed class Objections(UnitContext unit, PresentLocations present, Fau
     private readonly Trust _trust = new(unit.Model.Variables.Count);
     private readonly Parts _parts = new(unit.Model);
     private readonly LoneReadings _lone = new(unit);
-    private readonly ImbalanceWatch _imbalance = new(unit, detector.Thresholds.Standing);
+    private readonly ImbalanceWatch _imbalance = new(unit, detector);
     private readonly MoveWatch? _moves = unit.Model.SteadyState is null ? new MoveWatch(unit) : null;
     private (int Meter, double Change)? _move;
 
@@ -43,7 +43,9 @@ internal sealed class Objections(UnitContext unit, PresentLocations present, Fau
 
         foreach (int j in unit.Horizon.Meters)
         {
-            if (_lone.IsUnconfirmed(j, solved.Assessment) | present.HasJustJumped(j))
+            // On a restless plant tags jump all the time, and only the balances can tell a fault from a move.
+            bool isUnconfirmed = _lone.IsUnconfirmed(j, solved.Assessment);
+            if (isUnconfirmed || (present.HasJustJumped(j) && !detector.Errors.Movement.IsRestless))
             {
                 _trust.Doubtful[j] = true;
                 _trust.NotSteady(_trust.Reason ?? $"{NameOf(j)} has jumped, and too few readings confirm that yet");

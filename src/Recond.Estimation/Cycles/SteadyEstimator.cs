@@ -80,7 +80,7 @@ internal sealed class SteadyEstimator : IEstimator
             return CycleResult.Failed(_model, time, cycle, failure!.Reason, _unit.Horizon.Latest);
         }
 
-        if (!_unit.Habits.HaveStalled && _residuals.Observe(time, _tested, _estimate, _catchUp, Detector.Errors.Movement))
+        if (!_unit.Habits.HaveStalled && _residuals.Observe(time, _tested, _estimate, _catchUp, Detector.Errors))
         {
             Detector.Observe(time, deadline);
         }

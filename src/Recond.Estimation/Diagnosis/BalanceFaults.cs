@@ -1,3 +1,4 @@
+using Recond.Estimation.Diagnosis.Expectations;
 using Recond.Estimation.Diagnosis.Faults;
 using Recond.Estimation.Diagnosis.Isolation;
 using Recond.Estimation.Diagnosis.Residuals;
@@ -22,16 +23,18 @@ internal sealed class BalanceFaults(
 
     public bool IsPossible(Cause cause) => cause.IsBalance
         ? cause.Index < _model.Balances.Count
-        : cause.Index < _model.Variables.Count && _model.Variables[cause.Index].HasMeter;
+        : cause.Index < _model.Variables.Count && _model.Variables[cause.Index].HasMeter
+            && !unit.Switches.IsStopped(cause.Index);
 
     public Func<int, double, double> PriorCosts(Candidates candidates, Window window) =>
         new BalancePriors(unit, residuals, detector.Errors, candidates, window, IsStuck).CostOf;
 
     public bool MustWait(Verdict verdict, Window window)
     {
+        double seconds = verdict.Cycles * unit.Times.CycleSeconds;
         int[] meters = [.. verdict.Suspects.Where(s => !s.Cause.IsBalance).Select(s => s.Cause.Index)];
         return meters.Any(meter => detector.Noise.IsSuspect(meter) || HasTooFewReadings(meter, verdict.Cycles))
-            || (!window.IsAbsolute && verdict.Suspects.Any(suspect => CouldBeLag(suspect, verdict.Cycles, window)));
+            || verdict.Suspects.Any(suspect => seconds < TransientSeconds(suspect, window));
     }
 
     public void Declare(Verdict verdict, CancellationToken deadline)
@@ -90,21 +93,28 @@ internal sealed class BalanceFaults(
     }
 
     /// <summary>
-    /// Whether the stream may really have changed, with the rest of the plant yet to follow. What leaves a node follows
-    /// what enters it, so it cannot change first.
+    /// For how long the plant alone could give such an imbalance. A transient integrates to a change in contents,
+    /// which is a hold-up time's worth of the change in flow. A fault goes on adding up.
     /// </summary>
-    private bool CouldBeLag(Suspect suspect, int cycles, Window window)
+    private double TransientSeconds(Suspect suspect, Window window)
     {
-        int j = suspect.Cause.Index;
-        if (suspect.Cause.IsBalance || _outflows.Contains(j)
-            || (window.Recent.Values[j] - window.ReferenceEnd.Values[j]) / suspect.Size < 0.5)
+        // What leaves a node follows what enters it, so on a plant at rest only a feed can have changed first.
+        MovementModel movement = detector.Errors.Movement;
+        (int index, bool isBalance) = suspect.Cause;
+        bool mayLead = !isBalance && !_outflows.Contains(index) && !window.IsAbsolute
+            && (window.Recent.Values[index] - window.ReferenceEnd.Values[index]) / suspect.Size >= 0.5;
+        if (!mayLead && !movement.IsRestless)
         {
-            return false;
+            return 0;
         }
 
-        double seconds = cycles * unit.Times.CycleSeconds;
-        return Enumerable.Range(0, _model.Balances.Count).Any(row =>
-            residuals.Balances.VariablesOf(row).Contains(j) && seconds < detector.Errors.Movement.ResponseTimeOf(row));
+        RelaxedBalances balances = residuals.Balances;
+        return Enumerable.Range(0, _model.Balances.Count)
+            .Where(row => isBalance ? row == index : balances.VariablesOf(row).Contains(index))
+            .Where(row => balances.System.IsRedundant(balances.Variables + row))
+            .Select(movement.ResponseTimeOf)
+            .DefaultIfEmpty()
+            .Max();
     }
 
     /// <summary>

@@ -121,7 +121,8 @@ internal sealed class BalancePriors
         double variance = NoiseOfJump(meter) + Math.Pow(JumpError * bias, 2);
 
         // Two standard deviations are no evidence of anything.
-        double uncontrolled = Math.Max(0, (Math.Pow(jump - bias, 2) / variance) - 4) + CostOfCoincidence(meter);
+        double uncontrolled = Math.Max(0, (Math.Pow(jump - bias, 2) / variance) - 9) + CostOfCoincidence(meter);
+        if (T.On && T.Shows(100 + meter + 1)) T.Say($"F{meter + 1} bias {bias:G3} jump {jump:G3} sd {Math.Sqrt(variance):G3} coin {CostOfCoincidence(meter):F1} load {load:F3}"); //TRACE
         double controlled = isStream ? Math.Pow(bias / (ControlledFault * load * _window.ReferenceEnd.Values[meter]), 2) : 2;
         return double.MinNumber(uncontrolled, controlled);
     }
@@ -129,8 +130,7 @@ internal sealed class BalancePriors
     /// <summary>A meter that fails moves no other stream. One more may have failed with it.</summary>
     private double CostOfCoincidence(int meter)
     {
-        double[] others = [.. _strayed.Where(stream => stream.Key != meter).Select(stream => stream.Value).Order().SkipLast(1)];
-        return Math.Max(0, others.Sum() - others.Length - (2 * Math.Sqrt(2 * others.Length)));
+        return _strayed.Where(stream => stream.Key != meter).Select(stream => Math.Max(0, stream.Value - T.K(0, 16))).Order().SkipLast(1).Sum();
     }
 
     private static double LoadRatio(int[] streams, Block later, Block earlier)

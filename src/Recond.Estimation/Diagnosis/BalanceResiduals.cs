@@ -29,6 +29,11 @@ internal sealed class BalanceResiduals
     private readonly FirstOrderLag[] _laggedInflows;
     private readonly int[][] _outflows;
     private readonly int[] _added;
+    private readonly int[] _stopRows;
+    private readonly bool[] _isStopped;
+    private readonly double[] _cleaned;
+    private readonly double[] _lastImbalances;
+    private readonly (int Row, int Stream)[] _switchedStreams;
     private Moment? _spare;
     private DateTimeOffset? _lastTime;
     private EquationSystem? _linearised;
@@ -42,6 +47,9 @@ internal sealed class BalanceResiduals
         _spikes = new SpikeFilter(_balances.Variables, SpikeLimit);
         _past = new PastValues(_model);
         _readings = new double[_balances.Variables];
+        _cleaned = new double[_balances.Variables];
+        _isStopped = new bool[_balances.Variables];
+        _lastImbalances = new double[_model.Balances.Count];
         _last = new double[_balances.Variables];
         _wasRead = new bool[_balances.Variables];
         _scratch = new double[_model.AllEquations.ScratchLength];
@@ -49,6 +57,12 @@ internal sealed class BalanceResiduals
         _outflows = [.. _model.Nodes.Select(node => node.Outflows.ToArray())];
         _added = [.. _model.Tanks.Select(tank => tank.Accumulation)
             .Concat(_model.ZeroRows.Where(row => row.Reason != ZeroReason.Stopped).Select(row => row.Variable))];
+        _stopRows = [.. _model.ZeroRows.Index()
+            .Where(row => row.Item.Reason == ZeroReason.Stopped)
+            .Select(row => _model.FirstZeroRow + row.Index)];
+        HashSet<int> stoppable = [.. _stopRows.Select(row => _model.ZeroRows[row - _model.FirstZeroRow].Variable)];
+        _switchedStreams = [.. _model.Nodes.SelectMany(
+            (node, row) => node.In.Concat(node.Out).Where(stoppable.Contains).Select(stream => (row, stream)))];
         foreach ((int row, Balance balance) in _model.Balances.Index())
         {
             Residuals.OffsetVariances[_balances.Variables + row] = Math.Pow(balance.Error?.Deviation ?? 0, 2);
@@ -62,7 +76,7 @@ internal sealed class BalanceResiduals
     /// <param name="estimate">Of every unknown.</param>
     /// <param name="catchUp">What to add to each reading to make it one of the present.</param>
     public bool Observe(
-        DateTimeOffset time, EquationSystem equations, ReadOnlySpan<double> estimate, ReadOnlySpan<double> catchUp, MovementModel movement)
+        DateTimeOffset time, EquationSystem equations, ReadOnlySpan<double> estimate, ReadOnlySpan<double> catchUp, ErrorModel errors)
     {
         TakeReadings(catchUp);
         Moment now = _spare ?? new Moment(new double[_balances.Variables]);
@@ -79,7 +93,7 @@ internal sealed class BalanceResiduals
         }
 
         Moment then = _spare = _moments.Dequeue();
-        return hasReadings && Evaluate(then, movement);
+        return hasReadings && Evaluate(then, errors);
     }
 
     private void TakeReadings(ReadOnlySpan<double> catchUp)
@@ -92,9 +106,13 @@ internal sealed class BalanceResiduals
             bool isHeard = horizon.Latest[j].HasValue && !_unit.Habits.IsStalled(j) && !_unit.Switches.IsStopped(j);
             _readings[j] = isHeard ? horizon.Latest[j].Value + catchUp[j] : double.NaN;
 
+            // A window may reach back to when a stopped meter ran.
+            Variable meter = _model.Variables[j];
+            double level = _unit.Switches.IsStopped(j) ? meter.UsualLevel : 0;
+            double noise = Math.Max(horizon.Evidence.NoiseVariances[j], Math.Pow(meter.Noise.At(level), 2));
+            double offset = Math.Max(horizon.Evidence.OffsetVariances[j], Math.Pow(meter.Offset.At(level), 2));
+
             // A meter that states only one of the two is taken to have as much of the other.
-            double noise = horizon.Evidence.NoiseVariances[j];
-            double offset = horizon.Evidence.OffsetVariances[j];
             Residuals.NoiseVariances[j] = noise > 0 ? noise : offset / 10;
             Residuals.OffsetVariances[j] = Math.Max(noise, offset);
         }
@@ -102,11 +120,11 @@ internal sealed class BalanceResiduals
         _readings.CopyTo(Residuals.Unfiltered, 0);
     }
 
-    private bool Evaluate(Moment moment, MovementModel movement)
+    private bool Evaluate(Moment moment, ErrorModel errors)
     {
         Block cycle = Residuals.Cycle;
         cycle.Start = moment.Time;
-        ChooseValues(moment);
+        ChooseValues(moment, errors);
         if (!moment.Equations.IsLinear || moment.Equations != _linearised)
         {
             _linearised = moment.Equations;
@@ -117,19 +135,23 @@ internal sealed class BalanceResiduals
         }
 
         moment.Equations.Evaluate(cycle.Values, cycle.Imbalances, [], _scratch);
+
+        // What the rows that set a variable to zero say is among the values already.
         for (int row = 0; row < _balances.Rows; row++)
         {
-            bool isAdded = row >= _model.FirstZeroRow && _model.ZeroRows[row - _model.FirstZeroRow].Reason != ZeroReason.Stopped;
-            _balances.IsKnown[_balances.Variables + row] = !moment.Equations.IsOff(row) && !isAdded;
+            _balances.IsKnown[_balances.Variables + row] = !moment.Equations.IsOff(row) && row < _model.FirstZeroRow;
         }
+
+        ExcuseSwitchedNodes();
 
         // Over a gap nobody knows what was held, and over no time at all there is no rate.
         double seconds = (moment.Time - _lastTime)?.TotalSeconds ?? 0;
         bool hasRates = seconds > 0 && seconds < _unit.Times.Dwell * _unit.Times.CycleSeconds;
         _past.Observe(moment.Time, cycle.Values);
         _past.TakeOff(cycle.Imbalances, _balances.IsKnown.AsSpan(_balances.Variables));
+        AverageOverCycle(hasRates && _balances.IsKnown.AsSpan(0, _balances.Variables).SequenceEqual(_wasRead), errors.Movement);
         TakeOffTanks(hasRates ? seconds : double.NaN);
-        NoteOutflowRates(hasRates ? seconds : double.NaN, movement);
+        NoteOutflowRates(hasRates ? seconds : double.NaN, errors.Movement);
         for (int row = 0; row < _balances.Rows; row++)
         {
             if (!double.IsFinite(cycle.Imbalances[row]))
@@ -146,25 +168,39 @@ internal sealed class BalanceResiduals
     }
 
     /// <summary>Readings where they are believed, and else the estimate.</summary>
-    private void ChooseValues(Moment moment)
+    private void ChooseValues(Moment moment, ErrorModel errors)
     {
         Span<double> values = Residuals.Cycle.Values;
-        double[] readings = _spikes.Output;
+        double[] readings = _cleaned;
+        _spikes.Output.CopyTo(readings, 0);
         for (int j = 0; j < values.Length; j++)
         {
             _balances.IsKnown[j] = !double.IsNaN(readings[j]);
         }
 
-        foreach (ZeroRow stop in _model.ZeroRows.Where((_, k) => !moment.Equations.IsOff(_model.FirstZeroRow + k)))
+        // A stopped stream is known to be zero. Its meter's offset has gone with it, and comes back at the start.
+        foreach (int row in _stopRows)
         {
-            _balances.IsKnown[stop.Variable] = false;
+            int j = _model.ZeroRows[row - _model.FirstZeroRow].Variable;
+            bool isStopped = !moment.Equations.IsOff(row);
+            if (isStopped)
+            {
+                readings[j] = 0;
+                _balances.IsKnown[j] = true;
+            }
+
+            if (isStopped != _isStopped[j])
+            {
+                errors.SetSeen(j, isSeen: false);
+                _isStopped[j] = isStopped;
+            }
         }
 
         _unit.Faults.LeaveOut(_balances.IsKnown);
         for (int j = 0; j < values.Length; j++)
         {
             values[j] = _balances.IsKnown[j] ? readings[j] : moment.Estimate[j];
-            Residuals.Departures[j] = readings[j] - values[j];
+            Residuals.Departures[j] = _isStopped[j] ? double.NaN : readings[j] - values[j];
         }
 
         // Accumulations and equations' errors are left to the rows that they belong to.
@@ -172,6 +208,36 @@ internal sealed class BalanceResiduals
         {
             values[j] = 0;
             _balances.IsKnown[j] = true;
+        }
+    }
+
+    /// <summary>While a branch fills or drains after a start or a stop, its nodes' balances prove nothing.</summary>
+    private void ExcuseSwitchedNodes()
+    {
+        foreach ((int row, int stream) in _switchedStreams)
+        {
+            if (_unit.Switches.SecondsSinceSwitched(stream) < _unit.Times.SettlingSeconds)
+            {
+                _balances.IsKnown[_balances.Variables + row] = false;
+                _laggedInflows[row] = default;
+            }
+        }
+    }
+
+    /// <summary>A change of contents is that of a whole cycle, so the flows must be too: the mean of its two ends.</summary>
+    private void AverageOverCycle(bool followsLast, MovementModel movement)
+    {
+        Span<double> imbalances = Residuals.Cycle.Imbalances;
+        for (int row = 0; row < _lastImbalances.Length; row++)
+        {
+            double now = _balances.IsKnown[_balances.Variables + row] ? imbalances[row] : double.NaN;
+            bool holds = movement.HoldUpOf(row) != 0 || Residuals.ContentsVariances[row] > 0;
+            if (holds && followsLast && double.IsFinite(now + _lastImbalances[row]))
+            {
+                imbalances[row] = (now + _lastImbalances[row]) / 2;
+            }
+
+            _lastImbalances[row] = now;
         }
     }
 
@@ -216,8 +282,9 @@ internal sealed class BalanceResiduals
             _laggedInflows[row].Follow(inflow, seconds, movement.HoldUpOf(row));
             double followed = _laggedInflows[row].Output - lagged;
 
-            double rate = (double.IsNaN(change) ? followed : change) / seconds;
+            double rate = _balances.IsKnown[_balances.Variables + row] ? (double.IsNaN(change) ? followed : change) / seconds : 0;
             cycle.OutflowRates[row] = double.IsFinite(rate) ? rate : 0;
+            Residuals.IsOutflowGuessed[row] = double.IsNaN(change);
             Residuals.OutflowVariances[row] = double.IsNaN(change) ? Math.Pow(_balances.ScaleOf(_balances.Variables + row), 2) : variance;
         }
     }

@@ -71,6 +71,14 @@ internal sealed class FaultDetector
 
     public NoiseWatch Noise { get; }
 
+    public CycleResiduals Residuals => _residuals;
+
+    /// <summary>How many cycles its history has gained.</summary>
+    public long Cycles => _cycles;
+
+    /// <summary>The last of them, as a healthy plant would have given it.</summary>
+    public Block Newest => _log.Newest;
+
     /// <summary>The variables, as of the last residuals.</summary>
     public ReadOnlySpan<double> Values => _residuals.Cycle.Values;
 

@@ -23,7 +23,9 @@ internal sealed class Transients(UnitContext unit, FaultDetector detector)
     private readonly PastValues _past = new(unit.Model);
     private readonly double[] _point = new double[unit.Model.Equations.Unknowns];
     private readonly int[] _accumulationRows = AccumulationRows(unit.Model);
+    private readonly int[][] _outflows = [.. unit.Model.Nodes.Select(node => node.Outflows.ToArray())];
     private DateTimeOffset? _lastTime;
+    private double _secondsSeen;
 
     public double[] Means { get; } = new double[unit.Model.Equations.Count];
 
@@ -36,6 +38,7 @@ internal sealed class Transients(UnitContext unit, FaultDetector detector)
     {
         double seconds = (time - _lastTime)?.TotalSeconds ?? 0;
         _lastTime = time;
+        _secondsSeen = seconds > 0 ? _secondsSeen + seconds : 0;
         for (int j = 0; j < _point.Length; j++)
         {
             _point[j] = evidence.InUse[j] ? evidence.Locations[j] : steady[j];
@@ -90,17 +93,29 @@ internal sealed class Transients(UnitContext unit, FaultDetector detector)
             isMeasured &= evidence.InUse[streams[k]];
         }
 
-        double holdUp = movement.HoldUpOf(row);
+        // What a stopped branch holds stays in it.
+        bool isShut = true;
+        double sinceSwitched = double.PositiveInfinity;
+        foreach (int j in _outflows[row])
+        {
+            isShut &= unit.Switches.IsStopped(j);
+            sinceSwitched = Math.Min(sinceSwitched, unit.Switches.SecondsSinceSwitched(j));
+        }
+
+        double holdUp = isShut ? 0 : movement.HoldUpOf(row);
         _inflows[row].Follow(inflow, seconds, Math.Abs(holdUp));
         if (holdUp == 0)
         {
             return (0, 0);
         }
 
+        // The lag started at rest, and the plant may not have.
+        double unknown = UnknownPast * inflow * Math.Exp(-_secondsSeen / Math.Abs(holdUp));
+
         // An inflow that follows the outflow, or is worked out from it, gives the size but not the timing.
         double accumulation = Math.Sign(holdUp) * (inflow - _inflows[row].Output);
-        double error = holdUp > 0 && isMeasured ? LagError : 1;
+        double error = holdUp > 0 && isMeasured && sinceSwitched > unit.Times.SettlingSeconds ? LagError : 1;
         double lingering = Math.Min(1, Math.Abs(holdUp) / (unit.Times.Dwell * unit.Times.CycleSeconds));
-        return (accumulation, Math.Pow(error * accumulation, 2) + (lingering * lingering * noiseOf(row)));
+        return (accumulation, Math.Pow(error * accumulation, 2) + (unknown * unknown) + (lingering * lingering * noiseOf(row)));
     }
 }

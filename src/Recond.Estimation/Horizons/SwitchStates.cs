@@ -9,6 +9,8 @@ internal sealed class SwitchStates(UnitModel model)
     private readonly bool?[] _states = [.. model.Switches.Select(equipment => (bool?)equipment.IsNormallyOn)];
     private readonly ZeroRow[] _stops = [.. model.ZeroRows.Where(row => row.Reason == ZeroReason.Stopped)];
     private readonly bool[] _isStopped = new bool[model.Variables.Count];
+    private readonly long[] _changedAt = [.. model.Variables.Select(_ => (long)int.MinValue)];
+    private long _cycles;
 
     /// <summary>One for each switch; null while its tag has no good reading.</summary>
     public IReadOnlyList<bool?> States => _states;
@@ -19,10 +21,14 @@ internal sealed class SwitchStates(UnitModel model)
     /// <summary>Whether a variable is zero because its equipment is off. Its meter is then not judged.</summary>
     public bool IsStopped(int variable) => _isStopped[variable];
 
+    /// <summary>The seconds since a variable was last started or stopped.</summary>
+    public double SecondsSinceSwitched(int variable) => (_cycles - _changedAt[variable] + 1) * model.Cycle.TotalSeconds;
+
     /// <summary>Reads the switches from a horizon's newest snapshot, and takes stopped meters out of use.</summary>
     /// <param name="outOfService">A switch whose tag is out of service is unknown.</param>
     public void Observe(Horizon horizon, ReadOnlySpan<bool> outOfService)
     {
+        _cycles++;
         HaveChanged = false;
         for (int k = 0; k < _states.Length; k++)
         {
@@ -40,6 +46,7 @@ internal sealed class SwitchStates(UnitModel model)
             if (isStopped != _isStopped[variable])
             {
                 horizon.Forget(variable, newest: 1);
+                _changedAt[variable] = _cycles > 1 ? _cycles : _changedAt[variable];
             }
 
             _isStopped[variable] = isStopped;

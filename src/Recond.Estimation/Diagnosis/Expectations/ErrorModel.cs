@@ -17,6 +17,9 @@ internal sealed class ErrorModel
     /// </summary>
     public const double OffsetWander = 0.2;
 
+    /// <summary>That is a generous limit. To tell causes apart, offsets are taken to wander only as they really do.</summary>
+    public const double UsualOffsetWander = 0.05;
+
     /// <summary>An approximate equation's error may wander over most of its accuracy.</summary>
     private const double EquationWander = 0.7;
 
@@ -90,7 +93,8 @@ internal sealed class ErrorModel
     public void SetSeen(int column, bool isSeen) => _seenCycles[column] = isSeen ? int.MaxValue : 0;
 
     /// <summary>Weighs a test for a window, and runs it on what that window shows beyond the expected.</summary>
-    public void Test(Window window, ScoreTest test)
+    /// <param name="offsetWander">The share of what healthy offsets may be that they are allowed to have changed by.</param>
+    public void Test(Window window, ScoreTest test, double offsetWander = OffsetWander)
     {
         _movement.Measure(window);
         Span<double> variances = test.Variances;
@@ -98,7 +102,7 @@ internal sealed class ErrorModel
         double factor = Noise.FactorAt(scale);
         for (int j = 0; j < _balances.Variables; j++)
         {
-            variances[j] = _balances.IsKnown[j] ? NoiseOfMeter(window, j, factor) + OffsetOfMeter(window, j) : 0;
+            variances[j] = _balances.IsKnown[j] ? NoiseOfMeter(window, j, factor) + OffsetOfMeter(window, j, offsetWander) : 0;
         }
 
         for (int row = 0; row < _balances.Rows; row++)
@@ -109,12 +113,17 @@ internal sealed class ErrorModel
                 + AllowanceOf(row)
                 + (ContentsVariance(row) * _movement.RateVariance)
                 + OffsetOfRow(window, row)
+                + JoltVariance(window.Recent, row)
+                + JoltVariance(window.Reference, row)
                 + (window.Reference.IsRemembered ? Noise.ScatterAt(Noise.Scales, row) : 0);
         }
 
         test.Weigh();
         test.Run(_shifts);
     }
+
+    /// <summary>Notes whether the plant moved in the last window that was tested.</summary>
+    public void NoteMovement() => Movement.NoteWindow(_movement.HasPlantMoved);
 
     /// <summary>Learns from a window that is taken to be healthy.</summary>
     public void Learn(Window window, ScoreTest test, int scale)
@@ -140,7 +149,7 @@ internal sealed class ErrorModel
             rows += fromMeters * fromMeters;
             if (resting > 0)
             {
-                Noise.LearnScatter(scale, row, score, variance, resting * resting);
+                Noise.LearnScatter(scale, row, score, variance, resting * resting * (Movement.IsRestless || row >= _model.Nodes.Count ? 1 : T.K(2, 0.1)));
             }
 
             Movement.Learn(row, _movement[row], _shifts[row], score * Math.Sqrt(variance), variance);
@@ -163,6 +172,9 @@ internal sealed class ErrorModel
         }
     }
 
+    /// <summary>A jolt shows that the plant did something between two readings that nobody saw.</summary>
+    private static double JoltVariance(Block block, int row) => block.Jolts[row] / block.Length;
+
     private bool IsBalance(int row) => _model.Dynamics is not null || row < _model.Balances.Count;
 
     private double ContentsVariance(int row) =>
@@ -175,7 +187,7 @@ internal sealed class ErrorModel
         return (factor * share * _residuals.NoiseVariances[j]) + _habits.HoldingVariance(j, window.Recent.Length);
     }
 
-    private double OffsetOfMeter(Window window, int j)
+    private double OffsetOfMeter(Window window, int j, double wander)
     {
         double offset = _residuals.OffsetVariances[j];
         if (offset == 0)
@@ -187,7 +199,7 @@ internal sealed class ErrorModel
         Spread accuracy = _model.Variables[j].Offset;
         bool hasLevel = accuracy.IsRelative && (!window.IsAbsolute || _model.Baseline is not null);
         double moved = hasLevel ? accuracy.Amount * (window.Recent.Values[j] - window.Reference.Values[j]) : 0;
-        double share = window.IsAbsolute ? _standingShare : (OffsetWander * OffsetWander) + Unseen(window, j);
+        double share = window.IsAbsolute ? _standingShare : (wander * wander) + Unseen(window, j);
         return (share * offset) + (moved * moved);
     }
 
@@ -195,20 +207,28 @@ internal sealed class ErrorModel
     {
         int column = _balances.Variables + row;
         double own = _residuals.OffsetVariances[column];
-        if (window.IsAbsolute)
+        if (!window.IsAbsolute)
         {
-            return Math.Max(_standingShare, EquationWander * EquationWander) * own;
+            double unseen = Unseen(window, column);
+            return (EquationWander * EquationWander * own) + (unseen > 0 ? unseen * (own + OffsetOfTerms(row)) : 0);
         }
 
-        double unseen = Unseen(window, column);
-        double all = own;
+        // A baseline that lacks this row has not learned its meters' offsets.
+        bool isLacking = _model.Baseline is { } baseline && baseline.Balances.GetValueOrDefault(row)?.Imbalance is null;
+        double terms = isLacking ? _standingShare / (BaselineShare * BaselineShare) * OffsetOfTerms(row) : 0;
+        return (Math.Max(_standingShare, EquationWander * EquationWander) * own) + terms;
+    }
+
+    private double OffsetOfTerms(int row)
+    {
+        double variance = 0;
         ReadOnlySpan<int> variables = _balances.VariablesOf(row);
-        for (int k = 0; k < variables.Length && unseen > 0; k++)
+        for (int k = 0; k < variables.Length; k++)
         {
-            all += Math.Pow(_balances.SlopesOf(row)[k], 2) * _residuals.OffsetVariances[variables[k]];
+            variance += Math.Pow(_balances.SlopesOf(row)[k], 2) * _residuals.OffsetVariances[variables[k]];
         }
 
-        return (EquationWander * EquationWander * own) + (unseen * all);
+        return variance;
     }
 
     /// <summary>The share of an offset's variance that can pass for a change, as its column is new to the tests.</summary>

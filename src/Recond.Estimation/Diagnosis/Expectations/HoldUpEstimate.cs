@@ -1,56 +1,134 @@
 namespace Recond.Estimation.Diagnosis.Expectations;
 
 /// <summary>
-/// A node's hold-up time, by recursive regression of its imbalance on the rate of change of its outflow. That rate is
-/// noisy, and plain least squares would find too short a time. So the regression is Deming's, with errors in both.
+/// A node's hold-up time, from the regression of its imbalance on the rate of change of its outflow. That rate is
+/// noisy, and plain least squares would find too short a time, so the likelihood is Deming's, with errors in both. The
+/// posterior is kept on a grid, where one odd window cannot make it sure of a wrong time.
 /// </summary>
-internal sealed class HoldUpEstimate(double seconds, double deviation, bool isStated)
+internal sealed class HoldUpEstimate
 {
-    /// <summary>Windows of several lengths see each move, so each lesson's variance is taken this much wider.</summary>
-    private const double Reuse = 3;
+    /// <summary>The grid has so many positive times, then zero, then every second of them negated.</summary>
+    private const int Positives = 64;
 
-    /// <summary>In standard deviations: beyond this a rate, an estimate or a residual is no accident.</summary>
-    private const double Significant = 3;
+    private const int Points = Positives + 1 + (Positives / 2);
 
-    /// <summary>It never becomes surer than this share of itself, so that it can follow a plant that changes.</summary>
-    private const double LeastDoubt = 0.01;
+    /// <summary>Each time on the grid is shorter than the last by this share.</summary>
+    private const double Spacing = 0.12;
 
-    /// <summary>The best estimate.</summary>
-    public double Mean { get; private set; } = seconds;
+    /// <summary>In chi-square: a window with less than this in its rate and imbalance shows only noise.</summary>
+    private const double Significant = 12;
 
-    public double Variance { get; private set; } = deviation * deviation;
+    /// <summary>Windows of several lengths see each move, so each counts for this share of a lesson.</summary>
+    private const double Share = 0.5;
+
+    /// <summary>In log-probability: the most that one window, and that all together, can count against a time.</summary>
+    private const double MostInfluence = 2.5;
+    private const float MostDoubt = 20;
+
+    /// <summary>As shares of the longest time.</summary>
+    private static readonly double[] Grid =
+    [
+        .. Enumerable.Range(0, Positives).Select(k => Math.Pow(1 - Spacing, k)),
+        0,
+        .. Enumerable.Range(0, Positives / 2).Select(k => -Math.Pow(1 - Spacing, 2 * k)),
+    ];
+
+    private readonly double _longest;
+    private readonly bool _isStated;
+    private readonly bool _isUnknown;
+    private float[]? _logWeights;
+
+    /// <param name="slowest">About the longest time to be expected, in seconds.</param>
+    /// <param name="known">What is stated or was learned before, if anything.</param>
+    public HoldUpEstimate(double slowest, (double Seconds, double Deviation)? known, bool isStated)
+    {
+        _longest = 3 * Math.Max(slowest, Math.Abs(known?.Seconds ?? 0));
+        _isStated = isStated;
+        _isUnknown = known is null;
+        Mean = known?.Seconds ?? 0;
+        Variance = Math.Pow(known?.Deviation ?? slowest, 2);
+    }
+
+    /// <summary>The best estimate. It is negative where the inflow follows the outflow.</summary>
+    public double Mean { get; private set; }
+
+    public double Variance { get; private set; }
 
     /// <summary>The hold-up to reckon with: none, until one has clearly been seen.</summary>
-    public double Seconds => isStated || Mean * Mean > Significant * Significant * Variance ? Mean : 0;
+    public double Seconds => _isStated || Mean * Mean > 4 * Variance ? Mean : 0;
 
     /// <summary>The mean square of what <see cref="Seconds"/> may be off by.</summary>
     public double SquaredError => Variance + Math.Pow(Mean - Seconds, 2);
 
     /// <summary>Learns from one window's imbalance and rate, each with the variance of its own noise.</summary>
-    public void Learn(double imbalance, double imbalanceVariance, double rate, double rateVariance)
+    /// <param name="guessedSeconds">
+    /// If the rate is only that of the inflow through the present hold-up, the window's length; else infinity. Such a
+    /// rate is wrong for times that differ from the present one by as much as that.
+    /// </param>
+    public void Learn(double imbalance, double imbalanceVariance, double rate, double rateVariance, double guessedSeconds)
     {
-        double guess = Mean;
-        double gain = 0;
-        double trueRate = 0;
-        for (int pass = 0; pass < 3; pass++)
+        if (!((imbalance * imbalance / imbalanceVariance) + (rate * rate / rateVariance) > Significant))
         {
-            // Given the hold-up, the imbalance measures the rate too, and often better.
-            double noise = imbalanceVariance + (guess * guess * rateVariance);
-            trueRate = rate + (guess * rateVariance * (imbalance - (guess * rate)) / noise);
-            if (trueRate * trueRate < Significant * Significant * rateVariance * imbalanceVariance / noise)
-            {
-                return;
-            }
-
-            // A surprise may be a fault, so it moves the estimate only as far as a plausible residual would.
-            double innovation = imbalance - (Mean * rate);
-            double total = (Reuse * noise) + (Variance * trueRate * trueRate);
-            total *= Math.Max(1, Math.Abs(innovation) / (Significant * Math.Sqrt(total)));
-            gain = Variance * trueRate / total;
-            guess = Mean + (gain * innovation);
+            return;
         }
 
-        Mean = guess;
-        Variance = Math.Max(Variance * (1 - (gain * trueRate)), Math.Pow(LeastDoubt * Mean, 2));
+        Span<double> costs = stackalloc double[Points];
+        double least = double.MaxValue;
+        for (int k = 0; k < Points; k++)
+        {
+            double time = TimeAt(k);
+            double noise = imbalanceVariance + (time * time * rateVariance);
+            double wrongShare = Math.Min(1, Math.Abs(time - Seconds) / guessedSeconds);
+            double variance = noise + Math.Pow(time * rate * double.Hypot(wrongShare, Spacing / 2), 2);
+            costs[k] = Math.Pow(imbalance - (time * rate), 2) / variance;
+            costs[k] += wrongShare > 0 ? Math.Log(variance / noise) : 0;
+            least = Math.Min(least, costs[k]);
+        }
+
+        // A plant at rest never gets here, and needs no grid.
+        _logWeights ??= Prior();
+        for (int k = 0; k < Points; k++)
+        {
+            _logWeights[k] -= (float)Math.Min(Share * (costs[k] - least) / 2, MostInfluence);
+        }
+
+        Summarise(_logWeights);
+    }
+
+    private double TimeAt(int point) => _longest * Grid[point];
+
+    private float[] Prior()
+    {
+        float[] logWeights = new float[Points];
+        for (int k = 0; k < Points; k++)
+        {
+            // Of an unknown time all orders of magnitude are alike, but outflows follow inflows more often than not.
+            double time = TimeAt(k);
+            double variance = Variance + Math.Pow(Spacing * Mean / 2, 2);
+            logWeights[k] = (float)Math.Max(-MostDoubt, -Math.Pow(time - Mean, 2) / (2 * variance));
+            logWeights[k] -= _isUnknown && time < 0 ? 2 : 0;
+        }
+
+        return logWeights;
+    }
+
+    private void Summarise(float[] logWeights)
+    {
+        float best = logWeights.Max();
+        double total = 0;
+        double sum = 0;
+        double squares = 0;
+        for (int k = 0; k < Points; k++)
+        {
+            logWeights[k] = Math.Max(logWeights[k] - best, -MostDoubt);
+            double weight = MathF.Exp(logWeights[k]);
+            double time = TimeAt(k);
+            total += weight;
+            sum += weight * time;
+            squares += weight * time * time;
+        }
+
+        Mean = sum / total;
+        Variance = (squares / total) - (Mean * Mean) + Math.Pow(Spacing * Mean / 4, 2);
     }
 }

@@ -23,6 +23,9 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
     /// </summary>
     public double RateVariance { get; private set; }
 
+    /// <summary>Whether several meters read otherwise in the last window than just before it.</summary>
+    public bool HasPlantMoved { get; private set; }
+
     public void Measure(Window window)
     {
         double recent = window.Recent.Length * times.CycleSeconds;
@@ -30,6 +33,7 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
         RateVariance = 2 * ((1 / (recent * recent)) + (1 / (recent * reference)) + (1 / (reference * reference)));
 
         int movedMeters = 0;
+        int jumpedMeters = 0;
         for (int j = 0; j < _balances.Variables; j++)
         {
             double within = SquaredChange(j, window.NewerHalf, window.OlderHalf) / (recent * recent / 4);
@@ -38,8 +42,10 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
             double shift = SquaredChange(j, window.Recent, window.Reference);
             _squares[j] = (within + before, jump, shift);
             movedMeters += _balances.IsKnown[j] && within + before + jump + shift > 0 ? 1 : 0;
+            jumpedMeters += _balances.IsKnown[j] && jump > 0 ? 1 : 0;
         }
 
+        HasPlantMoved = jumpedMeters > 1;
         for (int row = 0; row < _balances.Rows; row++)
         {
             _rows[row] = movedMeters > 1 ? MeasureRow(window, row, isPlantMoving: movedMeters > 2) : default;
@@ -79,7 +85,8 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
             shifts.Others + Math.Min(shifts.Largest, shifts.Others),
             hasMoved || isPlantMoving ? Math.Max(shifts.Others + shifts.Largest, 0) : 0,
             hasMoved || isPlantMoving ? window.Recent.OutflowRates[row] - window.Reference.OutflowRates[row] : 0,
-            residuals.OutflowVariances[row] * RateVariance);
+            residuals.OutflowVariances[row] * RateVariance,
+            residuals.IsOutflowGuessed[row] ? window.Recent.Length * times.CycleSeconds : double.PositiveInfinity);
     }
 
     /// <summary>A sum that keeps its largest term apart.</summary>
@@ -103,5 +110,11 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
 /// <param name="SquaredReach">The same with the largest term in full: the most that any lag could leave open.</param>
 /// <param name="OutflowRate">Of a node: its outflow's rate of change, less the reference's.</param>
 /// <param name="OutflowRateVariance">Of the noise in that.</param>
+/// <param name="GuessedSeconds">The window's length if that rate is guessed from the inflow, and else infinity.</param>
 internal readonly record struct RowMovement(
-    double SquaredRate, double SquaredShift, double SquaredReach, double OutflowRate, double OutflowRateVariance);
+    double SquaredRate,
+    double SquaredShift,
+    double SquaredReach,
+    double OutflowRate,
+    double OutflowRateVariance,
+    double GuessedSeconds);

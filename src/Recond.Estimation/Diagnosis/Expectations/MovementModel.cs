@@ -22,15 +22,18 @@ internal sealed class MovementModel
     private const double StatedHoldUpError = 0.25;
 
     private readonly double _slowest;
+    private readonly double _briefest;
     private readonly HoldUpEstimate[] _holdUps;
     private readonly UncertainScale[] _lags;
     private readonly UncertainScale?[] _approximations;
+    private RunningMean _movingShare = new(1, 1);
 
     /// <param name="balances">The number of rows that are balances, or 0 for a filter.</param>
     public MovementModel(UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known)
     {
         // A slow cycle suggests a slow plant, but only a few of its cycles can be a lag that matters.
         _slowest = Math.Max(times.SettlingSeconds, times.Settling * times.CycleSeconds / 5);
+        _briefest = times.SettlingSeconds / 5;
         _holdUps = [.. model.Nodes.Take(balances).Select((node, row) => StartHoldUp(node, known(row), _slowest))];
         _lags = new UncertainScale[balances];
         _approximations = new UncertainScale[balances];
@@ -42,6 +45,14 @@ internal sealed class MovementModel
         }
     }
 
+    /// <summary>
+    /// Whether the plant moves most of the time. On one that does, a stream that jumps has probably moved, and what it
+    /// does to a vessel may hide in the noise. On one that stands still, it is likelier to be a meter that failed.
+    /// </summary>
+    public bool IsRestless => _movingShare.Value > 0.5;
+
+    public void NoteWindow(bool hasMoved) => _movingShare.Add(hasMoved ? 1 : 0, memory: 100);
+
     /// <summary>In seconds; 0 for a row that is no node.</summary>
     public double HoldUpOf(int row) => row < _holdUps.Length ? _holdUps[row].Seconds : 0;
 
@@ -52,9 +63,10 @@ internal sealed class MovementModel
     public double ResponseTimeOf(int row)
     {
         // A lag that was seen is waited out. One that is only feared would have begun to show sooner.
-        double feared = _slowest / 8;
+        double feared = IsRestless ? _slowest : _slowest / 8;
         double lag = _lags[row].IsLearned ? 2 * _lags[row].Value : feared;
-        return row < _holdUps.Length ? Math.Max(lag, Math.Min(feared, 2 * HoldUpErrorOf(row))) : lag;
+        double holdUp = row < _holdUps.Length ? Math.Abs(HoldUpOf(row)) + Math.Min(feared, 2 * HoldUpErrorOf(row)) : 0;
+        return Math.Max(Math.Max(lag, holdUp), IsRestless ? _briefest : 0);
     }
 
     /// <summary>The variance that a movement may add to a row's imbalance.</summary>
@@ -88,7 +100,8 @@ internal sealed class MovementModel
                 residual + (holdUp * movement.OutflowRate),
                 Without(forHoldUp + fromRate + (_lags[row].IsLearned ? 0 : forLag)),
                 movement.OutflowRate,
-                movement.OutflowRateVariance);
+                movement.OutflowRateVariance,
+                movement.GuessedSeconds);
         }
     }
 
@@ -106,13 +119,14 @@ internal sealed class MovementModel
         bool isStated = node.HoldUp is not null;
         if (known is { HoldUp: { } seconds, HoldUpDeviation: { } deviation })
         {
-            return new HoldUpEstimate(seconds, deviation, isStated);
+            return new HoldUpEstimate(slowest, (seconds, deviation), isStated);
         }
 
         double stated = node.HoldUp?.Time.TotalSeconds ?? 0;
-        return new HoldUpEstimate(stated, isStated ? StatedHoldUpError * stated : slowest, isStated);
+        return new HoldUpEstimate(slowest, isStated ? (stated, StatedHoldUpError * stated) : null, isStated);
     }
 
+    public string Dump(int r) => r >= _lags.Length ? "" : $"lag{_lags[r].Value:F1}" + (r < _holdUps.Length ? $"/hu{_holdUps[r].Mean:F0}±{Math.Sqrt(_holdUps[r].Variance):F0}" : $"/ap{_approximations[r]!.Value:G2}"); //TRACE
     private double HoldUpErrorOf(int row) => Math.Sqrt(_holdUps[row].SquaredError);
 
     private double ForHoldUp(int row, in RowMovement movement, double imbalance)
@@ -124,7 +138,8 @@ internal sealed class MovementModel
 
         // A rate that noise hides may still be there, but a lag leaves no more open than the terms have moved.
         double squaredError = _holdUps[row].SquaredError;
-        double hidden = Math.Min(squaredError * movement.OutflowRateVariance, movement.SquaredReach / 16);
+        double hiddenRate = movement.OutflowRateVariance + (movement.SquaredReach / Math.Pow(movement.GuessedSeconds, 2));
+        double hidden = IsRestless && movement.SquaredReach > 0 ? Math.Min(squaredError * hiddenRate, movement.SquaredReach / 16) : 0;
 
         // A hold-up that nobody has seen yet is taken to be positive. A failing outflow meter has the other sign.
         double squaredRate = movement.OutflowRate * movement.OutflowRate;

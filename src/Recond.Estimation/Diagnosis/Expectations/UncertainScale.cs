@@ -12,8 +12,8 @@ internal sealed class UncertainScale
     /// <summary>No value falls further behind the best in log-probability, so that a plant may change.</summary>
     private const float MostDoubt = 12;
 
-    /// <summary>The degrees of freedom of the Student likelihood. A surprise may be a fault.</summary>
-    private const double Tails = 8;
+    /// <summary>The most that one window can count against a value, in log-probability. It may hold a fault.</summary>
+    private const double MostInfluence = 2.5;
 
     private readonly float[] _logWeights = new float[Points];
     private readonly double _largest;
@@ -46,11 +46,18 @@ internal sealed class UncertainScale
             return;
         }
 
+        Span<double> costs = stackalloc double[Points];
+        double least = double.MaxValue;
         for (int k = 0; k < Points; k++)
         {
             double variance = otherVariance + (ValueAt(k) * ValueAt(k) * squaredMovement);
-            double surprise = (Tails + 1) * Math.Log(1 + (residual * residual / (Tails * variance)));
-            _logWeights[k] -= (float)((Math.Log(variance / otherVariance) + surprise) / 2);
+            costs[k] = (Math.Log(variance / otherVariance) + (residual * residual / variance)) / 2;
+            least = Math.Min(least, costs[k]);
+        }
+
+        for (int k = 0; k < Points; k++)
+        {
+            _logWeights[k] -= (float)Math.Min(costs[k] - least, MostInfluence);
         }
 
         IsLearned = true;

@@ -48,7 +48,7 @@ internal sealed class Investigator(
         errors.Test(_window, test);
         double score = Math.Abs(test.StandardScore(lead.Column));
         double before = Episode.ErrorIn(_window.Reference, errors.Movement, lead);
-        T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} step {episode.Step} ramp {episode.Ramp}"); //TRACE
+        T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.Shows(r + 1) && T.On).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{errors.Movement.Dump(r)}"))); //TRACE
         if (Math.Max(score, lead.ProvenCycles > 0 ? ScoreAtRest(lead, before) : 0) < 0.8 * thresholds.Lead || IsRepair(lead, before, healthy))
         {
             return null;
@@ -111,11 +111,13 @@ internal sealed class Investigator(
         bool isDue = lead.ProvenCycles > times.Patience;
         bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? 0.5 : 1.25)
             || (stepsLead <= -Explanations.Margin && lead.Cycles >= times.Patience);
-        if (!isShapeClear && !isDue)
+        if (!isShapeClear && lead.ProvenCycles <= times.Cycles(times.SettlingSeconds / 10))
         {
             return [];
         }
 
+        errors.Test(_window, test, ErrorModel.UsualOffsetWander);
+        score = Math.Abs(test.StandardScore(lead.Column));
         var candidates = new Candidates(test, lead.Column, errors.Shifts, faultModel.IsPossible);
         var explanations = new Explanations(candidates, faultModel.PriorCosts(candidates, _window), Inflation(score));
         T.Say("  " + string.Join("; ", explanations.Plausible.Take(5).Select(e => string.Join("+", e.Members.Select(k => (candidates.Causes[k].IsBalance ? "N" : "F") + (candidates.Causes[k].Index + 1))) + $" {e.Cost:F1}"))); //TRACE
@@ -124,6 +126,8 @@ internal sealed class Investigator(
             return [];
         }
 
+        // Whether a cause is large enough for an alarm is still judged by the generous limit.
+        errors.Test(_window, test);
         List<Verdict> verdicts = [];
         foreach (int member in explanations.Plausible[0].Members)
         {
@@ -133,6 +137,8 @@ internal sealed class Investigator(
             }
 
             (double size, double deviation) = explanations.Estimate(member);
+            int column = candidates.Causes[member].ColumnIn(test.Balances);
+            deviation *= candidates.Deviations[member] / Math.Sqrt(test.ScoreVariances[column]);
             bool isProven = Math.Abs(size) > thresholds.Alarm(_window.Recent.Length) * deviation;
             bool isClear = suspects.All(other => candidates.AreTwins(other, member)
                 && candidates.Causes[other].IsBalance == candidates.Causes[member].IsBalance);

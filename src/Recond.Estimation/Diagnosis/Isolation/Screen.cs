@@ -38,6 +38,11 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
             if (end > 0 && _window.Compare(0, end, end))
             {
                 Test();
+                if (scale == NoiseModel.ScaleOf(2 * times.Patience) && Leads.Count == 0)
+                {
+                    errors.NoteMovement();
+                }
+
                 for (int row = 0; row < test.Balances.Rows && scale < RecentScales; row++)
                 {
                     _allowances[scale][row] = errors.AllowanceOf(row);
@@ -59,7 +64,7 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
     private void Test()
     {
         errors.Test(_window, test);
-        if (T.On) T.Say($"screen L {_window.Recent.Length} abs {_window.IsAbsolute} maxz {Enumerable.Range(0, _scores.Length).Max(c => Math.Abs(test.StandardScore(c))):F1} phi {errors.Noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length)):F2} allow " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Select(r => $"{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(errors.Noise.ScatterAt(NoiseModel.ScaleOf(_window.Recent.Length), r)):G2}/{(r < 11 && test.Balances.Rows > 5 ? errors.Movement.ResponseTimeOf(r) : 0):F0}/{errors.Movement.HoldUpOf(r):F0}"))); //TRACE
+        if (T.On) T.Say($"screen L {_window.Recent.Length} abs {_window.IsAbsolute} maxz {Enumerable.Range(0, _scores.Length).Max(c => Math.Abs(test.StandardScore(c))):F1} phi {errors.Noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length)):F2} allow " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.Shows(r + 1)).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(errors.Noise.ScatterAt(NoiseModel.ScaleOf(_window.Recent.Length), r)):G2}/{errors.Movement.Dump(r)}"))); //TRACE
         test.Scores.CopyTo(_scores);
         if (Strongest() < 0)
         {

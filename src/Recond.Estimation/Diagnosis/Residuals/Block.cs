@@ -5,7 +5,7 @@ namespace Recond.Estimation.Diagnosis.Residuals;
 /// <summary>The means, over a run of cycles, of all that the diagnosis remembers of a cycle.</summary>
 internal sealed class Block(int rows, int variables)
 {
-    private readonly double[] _cells = new double[(2 * rows) + variables];
+    private readonly double[] _cells = new double[(3 * rows) + variables];
 
     /// <summary>Of each row of the equations, with the tanks' filling taken off but not the hold-up's.</summary>
     public Span<double> Imbalances => _cells.AsSpan(0, rows);
@@ -13,10 +13,13 @@ internal sealed class Block(int rows, int variables)
     /// <summary>How fast each node's outflow changes, a second. Times its hold-up, that is its accumulation.</summary>
     public Span<double> OutflowRates => _cells.AsSpan(rows, rows);
 
-    /// <summary>Each variable's reading, or its estimate if it has none.</summary>
-    public Span<double> Values => _cells.AsSpan(2 * rows);
+    /// <summary>The squares of each row's jolts: changes from one cycle to the next that are far beyond its noise.</summary>
+    public Span<double> Jolts => _cells.AsSpan(2 * rows, rows);
 
-    /// <summary>The three above, in that order.</summary>
+    /// <summary>Each variable's reading, or its estimate if it has none.</summary>
+    public Span<double> Values => _cells.AsSpan(3 * rows);
+
+    /// <summary>All of the above, in that order.</summary>
     public Span<double> Cells => _cells;
 
     /// <summary>The number of cycles.</summary>

@@ -29,4 +29,7 @@ internal sealed class CycleResiduals(RelaxedBalances balances)
 
     /// <summary>Of one reading of each node's whole outflow.</summary>
     public double[] OutflowVariances { get; } = new double[balances.Rows];
+
+    /// <summary>Whether a node's outflow lacks a reading, so that its rate is guessed from its inflow.</summary>
+    public bool[] IsOutflowGuessed { get; } = new bool[balances.Rows];
 }

@@ -13,15 +13,21 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
     /// <summary>Wide, because clipping mere noise would spoil the sum that a hold-up's imbalance has.</summary>
     private const double SpikeLimit = 6;
 
+    /// <summary>In one cycle's standard deviations.</summary>
+    private const double JoltLimit = 5;
+
     private readonly RelaxedBalances _balances = residuals.Balances;
     private readonly ScoreTest _test = new(residuals.Balances);
     private readonly SpikeFilter _spikes = new(residuals.Balances.Rows, SpikeLimit);
     private readonly Queue<Block> _waiting = new();
     private readonly double[] _unexpected = new double[residuals.Balances.Rows];
     private readonly double[] _variances = new double[residuals.Balances.Rows];
-    private readonly double[] _last = new double[residuals.Balances.Rows];
+    private readonly double[] _last = [.. Enumerable.Repeat(double.NaN, residuals.Balances.Rows)];
     private readonly bool[] _isOn = new bool[residuals.Balances.Rows];
     private Block? _spare;
+
+    /// <summary>The cycle that the history gained last. It holds until the next is taken in.</summary>
+    public Block Newest => _spare!;
 
     /// <summary>Takes in the cycle; true if the history has gained one, which is a few cycles older.</summary>
     public bool Add(FaultRegister faults)
@@ -49,6 +55,10 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
             int column = _balances.Variables + row;
             _variances[row] = Math.Pow(_balances.ScaleOf(column), 2) + _test.Variances[column];
             _unexpected[row] = _isOn[row] ? _unexpected[row] + errors.Standing.Imbalances[row] : double.NaN;
+
+            double jolt = Math.Pow(_unexpected[row] - _last[row], 2);
+            cycle.Jolts[row] = jolt > JoltLimit * JoltLimit * _variances[row] ? jolt : 0;
+            _last[row] = _unexpected[row];
         }
 
         return Store(cycle);
@@ -77,7 +87,7 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
         history.Erase(cycles);
         _waiting.Clear();
         _spikes.Restart();
-        Array.Clear(_last);
+        Array.Fill(_last, double.NaN);
     }
 
     private void Compensate()
@@ -116,10 +126,9 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
 
         for (int row = 0; row < _balances.Rows; row++)
         {
-            // A row that is switched off keeps its last imbalance, so that its fault does not seem to come and go.
-            double standing = errors.Standing.Imbalances[row];
-            _last[row] = double.IsFinite(_spikes.Output[row]) ? _spikes.Output[row] - standing : _last[row];
-            due.Imbalances[row] = standing + _last[row] + (errors.Movement.HoldUpOf(row) * due.OutflowRates[row]);
+            // A row that is switched off counts as healthy.
+            double imbalance = double.IsFinite(_spikes.Output[row]) ? _spikes.Output[row] : errors.Standing.Imbalances[row];
+            due.Imbalances[row] = imbalance + (errors.Movement.HoldUpOf(row) * due.OutflowRates[row]);
         }
 
         history.Add(due);
