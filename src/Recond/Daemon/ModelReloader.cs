@@ -113,7 +113,7 @@ internal sealed partial class ModelReloader(Site site, TimeProvider time, ILogge
         foreach (WiredUnit unit in wiring.Units)
         {
             (SiteUnit old, SiteUnit edited) = (_running[unit.Model.Name], edits[unit.Model.Name]);
-            if (old.Source != edited.Source || !HasSameInputs(old, edited))
+            if (old.Source != edited.Source || old.Baseline != edited.Baseline || !HasSameInputs(old, edited))
             {
                 unit.Runner.Reload(_running[unit.Model.Name] = edited);
                 LogReloaded(unit.Model.Name, edited.Source!.Path);

@@ -20,7 +20,7 @@ internal sealed record Site(
     /// <summary>Null for a site that is not from a file.</summary>
     public FileVersion? Source { get; init; }
 
-    /// <summary>The site file and its models, as they were read.</summary>
+    /// <summary>The site file, its models and their baselines, as they were read.</summary>
     public SourceFiles Files { get; init; } = new();
 
     public JournalSettings Journal { get; init; } = JournalSettings.Default;

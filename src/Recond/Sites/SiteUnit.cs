@@ -7,4 +7,7 @@ internal sealed record SiteUnit(UnitModel Model, IReadOnlyList<Input> Inputs, Ou
 {
     /// <summary>Null for a model that is not from a file.</summary>
     public FileVersion? Source { get; init; }
+
+    /// <summary>Null if the model names no baseline.</summary>
+    public FileVersion? Baseline { get; init; }
 }

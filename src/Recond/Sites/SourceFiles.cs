@@ -8,8 +8,8 @@ namespace Recond.Sites;
 internal sealed class SourceFiles
 {
     private readonly Dictionary<string, FileVersion> _versions = [];
-    private readonly Dictionary<FileVersion, UnitModel?> _models = [];
-    private Dictionary<FileVersion, UnitModel?> _earlier = [];
+    private readonly Dictionary<(FileVersion Model, FileVersion? Baseline), UnitModel?> _models = [];
+    private Dictionary<(FileVersion Model, FileVersion? Baseline), UnitModel?> _earlier = [];
 
     public IEnumerable<FileVersion> Versions => _versions.Values;
 
@@ -20,13 +20,31 @@ internal sealed class SourceFiles
     public FileVersion Note(string path) =>
         _versions.TryGetValue(path, out FileVersion? known) ? known : _versions[path] = FileVersion.Of(path);
 
-    /// <summary>Null if it is wrong. Its problems are added once, however many units name it.</summary>
-    public UnitModel? ReadModel(FileVersion file, Problems problems)
+    /// <summary>
+    /// A model, which is null if it or its baseline is wrong, and that baseline's file. Their problems are added once,
+    /// however many units name them.
+    /// </summary>
+    public (UnitModel? Model, FileVersion? Baseline) ReadModel(FileVersion file, Problems problems)
     {
-        if (!_models.TryGetValue(file, out UnitModel? model))
+        UnitModel? stated = ReadOnce(
+            (file, null), () => ModelLoader.ReadWithoutBaseline(YamlFile.Load(file.Path, problems), problems));
+        if (stated?.BaselineFile is not var (path, _))
         {
-            UnitModel? unchanged = file.Digest is null ? null : _earlier.GetValueOrDefault(file);
-            _models[file] = model = unchanged ?? ModelLoader.Load(file.Path, problems);
+            return (stated, null);
+        }
+
+        FileVersion baseline = Note(path);
+        return (ReadOnce((file, baseline), () => ModelLoader.LoadBaseline(stated, problems)), baseline);
+    }
+
+    private UnitModel? ReadOnce((FileVersion Model, FileVersion? Baseline) files, Func<UnitModel?> read)
+    {
+        if (!_models.TryGetValue(files, out UnitModel? model))
+        {
+            bool canCompare = files is { Model.Digest: not null, Baseline: null or { Digest: not null } };
+            UnitModel? unchanged = canCompare ? _earlier.GetValueOrDefault(files) : null;
+            model = unchanged ?? read();
+            _models[files] = model;
         }
 
         return model;

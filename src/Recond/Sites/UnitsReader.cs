@@ -30,7 +30,8 @@ internal sealed class UnitsReader(
     private SiteUnit? ReadUnit(Setting item)
     {
         Section unit = item.Section("model", "name", "inputs", "write");
-        (FileVersion? source, UnitModel? model) = ReadModel(unit.Require("model", "boiler.yaml"));
+        FileVersion? source = FindModel(unit.Require("model", "boiler.yaml"));
+        (UnitModel? model, FileVersion? baseline) = source is null ? default : files.ReadModel(source, problems);
         if (ReadName(unit["name"]) is { } name && model is not null)
         {
             model = model with { Name = name };
@@ -47,24 +48,24 @@ internal sealed class UnitsReader(
         List<Input> read = inputs is null ? [] : new InputsReader(text, connections, model).Read(inputs);
         Output? output = _outputs.Read(unit["write"], model);
         HasWrites |= unit["write"] is not null;
-        return model is null ? null : new SiteUnit(model, read, output) { Source = source };
+        return model is null ? null : new SiteUnit(model, read, output) { Source = source, Baseline = baseline };
     }
 
-    private (FileVersion? Source, UnitModel? Model) ReadModel(Setting? setting)
+    private FileVersion? FindModel(Setting? setting)
     {
         if (text.ReadPath(setting) is not { } path)
         {
-            return default;
+            return null;
         }
 
         FileVersion source = files.Note(path);
         if (!File.Exists(path))
         {
             setting!.Reject($"there is no file '{path}'; give a path relative to the site file");
-            return default;
+            return null;
         }
 
-        return (source, files.ReadModel(source, problems));
+        return source;
     }
 
     private string? ReadName(Setting? setting)

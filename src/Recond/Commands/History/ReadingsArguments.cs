@@ -22,7 +22,8 @@ internal sealed class ReadingsArguments
         _file.AddTo(command);
     }
 
-    public UnitModel Model(ParseResult parsed) => ModelLoader.Load(parsed.GetRequiredValue(_model));
+    /// <summary>The model without its baseline.</summary>
+    public UnitModel Model(ParseResult parsed) => ModelLoader.LoadWithoutBaseline(parsed.GetRequiredValue(_model));
 
     /// <summary>Opens the file and has it read, under a progress bar.</summary>
     /// <param name="isStreaming">Whether the reader prints to standard output as it goes.</param>

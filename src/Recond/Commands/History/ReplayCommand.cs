@@ -16,6 +16,7 @@ internal static class ReplayCommand
         var command = new Command("replay", "Run a file through the daemon's whole pipeline, one row a cycle.");
         var input = new ReadingsArguments(command);
         var method = new MethodFlags(command);
+        var baseline = new BaselineFlag(command);
         var json = new Option<bool>("--json") { Description = "Print each cycle's result document on a line" };
         var csv = new Option<bool>("--csv")
         {
@@ -32,7 +33,7 @@ internal static class ReplayCommand
                     new Place(csv.Name), $"there is one standard output; give this or {json.Name}");
             }
 
-            UnitModel model = method.Apply(parsed, input.Model(parsed));
+            UnitModel model = method.Apply(parsed, baseline.Load(parsed, input.Model(parsed)));
             var summary = new ReplaySummary(model);
             input.Read(parsed, model, terminal, Replay, isStreaming: isJson || isCsv);
             summary.Write(isCsv ? terminal.Error : terminal.Out);

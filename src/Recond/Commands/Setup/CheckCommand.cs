@@ -35,9 +35,10 @@ internal static class CheckCommand
             {
                 file, json, connect, wait, rebirth,
             };
+        var baseline = new BaselineFlag(command);
         command.SetAction(async (parsed, cancellation) =>
         {
-            (Site? site, IReadOnlyList<UnitModel> models) = Load(parsed.GetRequiredValue(file));
+            (Site? site, IReadOnlyList<UnitModel> models) = Load(parsed.GetRequiredValue(file), baseline, parsed);
             if (parsed.GetValue(connect) && site is null)
             {
                 throw new BadInputException(new Place(connect.Name), "a model has no connections; name a site file");
@@ -68,19 +69,20 @@ internal static class CheckCommand
         return command;
     }
 
-    private static (Site?, IReadOnlyList<UnitModel>) Load(string path)
+    private static (Site?, IReadOnlyList<UnitModel>) Load(string path, BaselineFlag baseline, ParseResult parsed)
     {
         var problems = new Problems();
         Setting? root = YamlFile.Load(path, problems);
         if (root is not null && SiteFile.IsSite(root))
         {
+            baseline.RefuseForSite(parsed);
             Site site = SiteFile.Load(path);
             return (site, [.. site.Units.Select(unit => unit.Model)]);
         }
 
-        UnitModel? model = ModelLoader.Read(root, problems);
+        UnitModel? model = ModelLoader.ReadWithoutBaseline(root, problems);
         problems.ThrowIfAny();
-        return (null, [model!]);
+        return (null, [baseline.Load(parsed, model!)]);
     }
 
     private static async Task<int> ConnectAsync(

@@ -70,7 +70,7 @@ internal sealed class SimulateCommand(Terminal terminal)
 
     private async Task<int> RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
-        UnitModel model = ModelLoader.Load(parsed.GetRequiredValue(_model));
+        UnitModel model = ModelLoader.LoadWithoutBaseline(parsed.GetRequiredValue(_model));
         var problems = new Problems();
         LivePlant.Destination? live = ReadDestination(parsed, model, problems);
         long cycles = ReadCycles(parsed, model, problems) ?? (live is null ? DefaultCycles : long.MaxValue);

@@ -71,7 +71,7 @@ internal sealed class StudyFlags
     /// <summary>Those that mean something for a dynamic model too.</summary>
     public IEnumerable<Option> Shared => [_methods, _trials, _seed];
 
-    public UnitModel Model(ParseResult parsed) => ModelLoader.Load(parsed.GetRequiredValue(_model));
+    public UnitModel Model(ParseResult parsed) => ModelLoader.LoadWithoutBaseline(parsed.GetRequiredValue(_model));
 
     public int Seed(ParseResult parsed) => parsed.GetValue(_seed);
 

@@ -1,0 +1,153 @@
+using System.CommandLine;
+using Recond.Connectors.Files;
+using Recond.Estimation;
+using Recond.Estimation.Learning;
+using Recond.Models;
+using Recond.Models.Files;
+using Recond.Reports;
+
+namespace Recond.Commands.History;
+
+internal static class LearnCommand
+{
+    private const string OutputFlag = "--output";
+
+    public static Command Create(Terminal terminal)
+    {
+        var modelFile = new Argument<string>("MODEL") { Description = "The model file" };
+        var history = new Argument<string[]>("FILE")
+        {
+            Arity = ArgumentArity.OneOrMore,
+            Description = "CSV or xlsx files of readings from mostly healthy running; - for standard input",
+        };
+        var output = new Option<string>(OutputFlag)
+        {
+            HelpName = "baseline",
+            Description = "The baseline file to write",
+            Required = true,
+        };
+        var command = new Command("learn", "Learn from history what the healthy plant is like, and write its baseline.")
+        {
+            modelFile, history, output,
+        };
+        var flags = new FileFlags();
+        flags.AddTo(command);
+        command.SetAction(parsed =>
+        {
+            string[] paths = parsed.GetRequiredValue(history);
+            string target = parsed.GetRequiredValue(output);
+            UnitModel model = ModelLoader.LoadWithoutBaseline(parsed.GetRequiredValue(modelFile));
+            ReadingsOptions options = flags.Read(parsed);
+            CheckTarget(target, [model.Place.File, .. paths]);
+            (UnitModel paced, Findings findings) = ProgressBar.Run(terminal, bar => Learn(model, paths, options, bar));
+            return Conclude(paced, findings, target, terminal);
+        });
+        return command;
+    }
+
+    /// <summary>Says what was found and writes the baseline, if there is one. Returns the exit code.</summary>
+    public static int Conclude(UnitModel model, Findings findings, string target, Terminal terminal)
+    {
+        foreach (string warning in findings.Warnings)
+        {
+            terminal.Error.WriteLine($"warning: {warning}");
+        }
+
+        terminal.Out.WriteLine(
+            $"{model.Name}: {Figures.Count(findings.Cycles, "cycle")} of {Durations.Format(model.Cycle)}, "
+            + $"of which {Figures.Fixed(findings.CyclesUsed, 0)} could be used.");
+        if (findings.Baseline is not { } baseline)
+        {
+            terminal.Error.WriteLine($"recond: too little could be learned, so {target} is not written.");
+            return ExitCode.CouldNotFinish;
+        }
+
+        Replace(target, BaselineWriter.ToText(model, baseline));
+        terminal.Out.WriteLine(
+            $"Wrote {target}, with {Figures.Count(baseline.Meters.Count, "meter")} and "
+            + $"{Figures.Count(baseline.Balances.Count, "balance")}.");
+        if (model.BaselineFile is not var (named, _) || !IsSameFile(named, target))
+        {
+            string relative = Path.GetRelativePath(FolderOf(model.Place.File), target);
+            terminal.Out.WriteLine($"To use it, put 'baseline: {relative}' in {model.Place.File}.");
+        }
+
+        return ExitCode.Done;
+    }
+
+    /// <summary>Returns the model at the files' own cycle too.</summary>
+    private static (UnitModel, Findings) Learn(
+        UnitModel model, string[] paths, ReadingsOptions options, ProgressBar bar)
+    {
+        List<Recording> recordings = [];
+        double[] passes = new double[paths.Length];
+        try
+        {
+            foreach ((int k, string path) in paths.Index())
+            {
+                recordings.Add(new Recording(
+                    path, model, options, warning => bar.Say($"warning: {warning}"), done => Show(k, done)));
+            }
+
+            model = model with { Cycle = CommonCycle(recordings) };
+            return (model, BaselineLearner.Learn(model, recordings));
+        }
+        finally
+        {
+            recordings.ForEach(recording => recording.Dispose());
+        }
+
+        void Show(int file, double done)
+        {
+            passes[file] = done;
+            bar.Show(passes.Average() / BaselineLearner.Passes);
+        }
+    }
+
+    private static TimeSpan CommonCycle(List<Recording> recordings)
+    {
+        TimeSpan cycle = recordings[0].Cycle;
+        return recordings.Find(recording => recording.Cycle != cycle) is not { } other
+            ? cycle
+            : throw new BadInputException(
+                new Place(other.Path),
+                $"its readings are {Durations.Format(other.Cycle)} apart, and those of {recordings[0].Path} "
+                + $"{Durations.Format(cycle)}; give --cycle to put all files on one grid");
+    }
+
+    /// <summary>Learning can take minutes, so a mistake here is found first.</summary>
+    private static void CheckTarget(string target, string[] inputs)
+    {
+        if (target.Length == 0 || Directory.Exists(target) || !Directory.Exists(FolderOf(target)))
+        {
+            throw new BadInputException(
+                new Place(OutputFlag), $"'{target}' cannot be written; name a file in a folder that exists");
+        }
+
+        if (inputs.Any(input => File.Exists(input) && IsSameFile(input, target)))
+        {
+            throw new BadInputException(
+                new Place(OutputFlag), $"this would overwrite '{target}', which is to be read; name another file");
+        }
+    }
+
+    /// <summary>A running daemon sees the old file or the new one, and never a part.</summary>
+    private static void Replace(string path, string text)
+    {
+        string draft = $"{path}.{Path.GetRandomFileName()}";
+        try
+        {
+            File.WriteAllText(draft, text);
+            File.Move(draft, path, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(draft);
+        }
+    }
+
+    private static string FolderOf(string path) => Path.GetDirectoryName(Path.GetFullPath(path))!;
+
+    private static bool IsSameFile(string one, string other) =>
+        one.Length > 0 && Path.GetFullPath(one) == Path.GetFullPath(other);
+}
