@@ -46,7 +46,11 @@ public sealed record UnitModel
         init
         {
             field = value;
-            _indexes = value.Index().ToDictionary(entry => entry.Item.Name, entry => entry.Index);
+
+            // A name comes twice only in a file that is being refused for it.
+            _indexes = value.Index()
+                .DistinctBy(entry => entry.Item.Name)
+                .ToDictionary(entry => entry.Item.Name, entry => entry.Index);
         }
     }
 
