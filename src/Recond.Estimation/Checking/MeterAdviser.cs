@@ -22,7 +22,12 @@ internal static class MeterAdviser
     {
         UnitModel model = at.Model;
         ReducedSystem system = at.System;
+
+        // No meter can be put on an equation's error, or on what a hold-up takes in.
+        HashSet<int> added =
+            [.. model.ZeroRows.Where(row => row.Reason != ZeroReason.Stopped).Select(row => row.Variable)];
         int[] places = [.. Enumerable.Range(0, model.FirstKpi)
+            .Where(j => !model.Variables[j].IsSwitch && !added.Contains(j))
             .OrderBy(assessment.ClassOf)
             .Take(Math.Max(Shown, Effort / (model.Equations.Unknowns + model.Equations.Columns.Length)))];
 

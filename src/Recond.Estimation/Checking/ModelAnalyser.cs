@@ -1,6 +1,7 @@
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Methods;
 using Recond.Estimation.Reconciling;
+using Recond.Estimation.Results;
 using Recond.Estimation.Solving;
 using Recond.Models;
 using Recond.Models.Files;
@@ -14,6 +15,12 @@ public static class ModelAnalyser
     /// <summary>Each explanation costs a pass over the whole elimination.</summary>
     private const int MostExplained = 1000;
 
+    /// <summary>Each switch costs a solution of the whole model. This is the most unknowns of them all.</summary>
+    private const int SwitchEffort = 200_000;
+
+    /// <summary>A switch's state is read, and is exact.</summary>
+    private static readonly VariableAnalysis OfSwitch = new(VariableClass.Nonredundant, 0, double.NaN, double.NaN);
+
     /// <summary>The levels to try for meters without a nominal, in standard deviations.</summary>
     private static readonly double[] GuessedLevels = [50, 500, 5000, 5, 200, 2000];
 
@@ -25,6 +32,7 @@ public static class ModelAnalyser
             return FilterAnalyser.Analyse(model);
         }
 
+        UnitModel stated = model;
         model = DerivedMeters.AddTo(model);
         (Reconciler reconciler, Evidence evidence) = Solve(model);
         var assessment = new Assessment(reconciler);
@@ -35,7 +43,7 @@ public static class ModelAnalyser
         return new ModelAnalysis(
             model,
             at.System.Rank,
-            [.. model.Variables.Select((variable, j) => new VariableAnalysis(
+            [.. model.Variables.Select((variable, j) => variable.IsSwitch ? OfSwitch : new VariableAnalysis(
                 assessment.ClassOf(j),
                 assessment.Sigmas[j],
                 variable.HasMeter ? Redundancy(j) : double.NaN,
@@ -43,7 +51,12 @@ public static class ModelAnalyser
             Twins.Find(at.System),
             Dependences(at),
             MeterAdviser.Advise(at, assessment),
-            [.. ModelNotes.Of(model, assessment, evidence)]);
+            [.. ModelNotes.Of(model, assessment, evidence)])
+        {
+            Switches = [.. Enumerable.Range(0, model.Switches.Count)
+                .Take(SwitchEffort / model.Equations.Unknowns)
+                .Select(k => LostBySwitching(stated, k, assessment))],
+        };
 
         // The two forms agree for an independent meter, and the second keeps the digits of a small share.
         double Redundancy(int j) => !at.System.IsRedundant(j) ? 0 : Math.Clamp(
@@ -52,6 +65,31 @@ public static class ModelAnalyser
                 : scoreVariances[j] * assessment.Test.Covariance.Variances[j],
             0,
             1);
+    }
+
+    private static SwitchAnalysis? LostBySwitching(UnitModel model, int changed, Assessment normal)
+    {
+        bool?[] states = [.. model.Switches.Select(equipment => (bool?)equipment.IsNormallyOn)];
+        states[changed] = !states[changed];
+        Assessment other;
+        try
+        {
+            (Reconciler reconciler, Evidence evidence) = Solve(DerivedMeters.AddTo(model.Switched(states)));
+            other = new Assessment(reconciler);
+            other.Assess(evidence);
+        }
+        catch (BadInputException)
+        {
+            return null;
+        }
+
+        int[] Become(VariableClass kind) => [.. Enumerable.Range(0, model.Variables.Count)
+            .Where(j => other.ClassOf(j) == kind && normal.ClassOf(j) != kind)];
+
+        // An equation's error and a tank's accumulation count as meters in the solver alone.
+        return new SwitchAnalysis(
+            Become(VariableClass.Unobservable),
+            Array.FindAll(Become(VariableClass.Nonredundant), j => model.Variables[j].HasMeter));
     }
 
     /// <summary>A guess may lie where the equations have no solution, so a few are tried before giving up.</summary>
@@ -106,8 +144,13 @@ public static class ModelAnalyser
         return [.. variances.Select(variance => variance > 0 ? shift / Math.Sqrt(variance) : double.NaN)];
     }
 
+    /// <summary>Whether a row has been emptied, for a switch or because an equation's error has a meter.</summary>
+    private static bool IsOff(UnitModel model, int row) => model.Row(row).When is { } when
+        ? model.Switches[when.Switch].IsNormallyOn != when.IsOn
+        : row >= model.FirstZeroRow && model.ZeroRows[row - model.FirstZeroRow].Reason == ZeroReason.Exact;
+
     private static List<Dependence> Dependences(Linearisation at) => [.. Enumerable.Range(0, at.Residuals.Length)
-        .Where(at.System.IsDependent)
+        .Where(row => at.System.IsDependent(row) && !IsOff(at.Model, row))
         .Take(MostExplained)
         .Select(row => new Dependence(
             at.Model.Row(row).Name,

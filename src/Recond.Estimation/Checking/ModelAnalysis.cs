@@ -14,7 +14,14 @@ public sealed record ModelAnalysis(
     IReadOnlyList<IReadOnlyList<int>> Twins,
     IReadOnlyList<Dependence> Dependences,
     IReadOnlyList<MeterAdvice> Advice,
-    IReadOnlyList<string> Notes);
+    IReadOnlyList<string> Notes)
+{
+    /// <summary>
+    /// One for each switch, but for the last ones of a very large model. Null where the other state has no solution
+    /// near the nominal values.
+    /// </summary>
+    public IReadOnlyList<SwitchAnalysis?> Switches { get; init; } = [];
+}
 
 /// <param name="Redundancy">The share of the meter's variance that the others remove; NaN without a meter.</param>
 /// <param name="DetectableBias">The smallest that the measurement test finds 9 times in 10; NaN if none.</param>

@@ -41,7 +41,31 @@ internal static class AnalysisJson
             json.WriteNumber("redundant"u8, advice.MadeRedundant);
             json.WriteNumberOrNull("variance"u8, advice.VarianceRemoved);
         });
+        json.WriteObjects("switches"u8, Enumerable.Range(0, model.Switches.Count), k => WriteSwitch(json, analysis, k));
         json.WriteStrings("notes"u8, analysis.Notes);
         json.WriteEndObject();
+    }
+
+    private static void WriteSwitch(Utf8JsonWriter json, ModelAnalysis analysis, int k)
+    {
+        UnitModel model = analysis.Model;
+        Switch equipment = model.Switches[k];
+        json.WriteString("name"u8, NameOf(equipment.Variable));
+        json.WriteString("normally"u8, ModelTerms.Word(equipment.IsNormallyOn));
+        foreach (bool isOn in (bool[])[true, false])
+        {
+            json.WriteStartObject(ModelTerms.Word(isOn));
+            json.WriteStrings("balances"u8, ModelTerms.BalancesIn(model, new Condition(k, isOn)));
+            json.WriteStrings("zero"u8, ModelTerms.ZerosIn(model, new Condition(k, isOn)).Select(NameOf));
+            if (isOn != equipment.IsNormallyOn && analysis.Switches.ElementAtOrDefault(k) is { } lost)
+            {
+                json.WriteStrings("unobservable"u8, lost.Unobservable.Select(NameOf));
+                json.WriteStrings("unchecked"u8, lost.Unchecked.Select(NameOf));
+            }
+
+            json.WriteEndObject();
+        }
+
+        string NameOf(int variable) => model.Variables[variable].Name;
     }
 }

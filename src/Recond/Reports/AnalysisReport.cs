@@ -22,6 +22,9 @@ internal static class AnalysisReport
         WriteVariables(analysis, output);
         output.WriteLine();
         output.WriteLine(Legend);
+        WriteSection(output, "Switches, which the table has in their normal states", ModelTerms.Switches(analysis));
+        WriteSection(output, "Contents and delays", ModelTerms.Delays(model));
+        WriteSection(output, "Approximate equations", ModelTerms.Accuracies(model));
         WriteSection(output, "Meters that cannot be told apart", analysis.Twins.Select(Names));
         WriteSection(output, "Dependent equations, which add nothing", analysis.Dependences.Select(Describe));
         WriteSection(output, "An extra meter would help most on", analysis.Advice.Select(Advise));
@@ -41,9 +44,13 @@ internal static class AnalysisReport
 
     private static string Summary(UnitModel model, int dof, string kind) =>
         $"{model.Name}: a valid {kind} model of " +
-        $"{Figures.Count(model.Variables.Count, "variable")}, " +
-        $"{Figures.Count(model.Variables.Count(variable => variable.HasMeter), "meter")} and " +
+        $"{Figures.Count(model.Variables.Count - model.Switches.Count, "variable")}, " +
+        $"{Figures.Count(Meters(model), "meter")} and " +
         $"{Figures.Count(model.Balances.Count, "balance")}, with {Figures.Count(dof, "degree")} of freedom.";
+
+    /// <summary>The analysis puts a meter on each equation's error, which the plant does not have.</summary>
+    private static int Meters(UnitModel model) => model.Variables.Count(variable => variable.HasMeter)
+        - model.Balances.Count(balance => balance.Error is not null);
 
     private static IEnumerable<string> Gains(MeterAdvice advice)
     {
@@ -66,7 +73,8 @@ internal static class AnalysisReport
     private static void WriteVariables(ModelAnalysis analysis, TextWriter output)
     {
         var table = new TextTable("variable", "class", ">sigma", ">redundancy", ">detectable", "unit");
-        foreach ((Variable variable, VariableAnalysis found) in analysis.Model.Variables.Zip(analysis.Variables))
+        foreach ((Variable variable, VariableAnalysis found) in analysis.Model.Variables.Zip(analysis.Variables)
+            .Where(row => !row.First.IsSwitch))
         {
             table.Add(
                 variable.Name,

@@ -12,6 +12,9 @@ internal static class Figures
     public static string Significant(double value, int digits = 3) =>
         double.IsFinite(value) ? Prose.Number(value, digits) : "-";
 
+    /// <summary>A figure from a user's file, without the zeros that the user did not write.</summary>
+    public static string Plain(double value) => value.ToString("G10", CultureInfo.InvariantCulture);
+
     /// <summary>A value with as many digits as its standard deviation gives meaning to.</summary>
     public static string Like(double value, double sigma)
     {
