@@ -62,6 +62,9 @@ internal sealed class ResultKeeper
         return outcome.Refusal;
     }
 
+    /// <summary>Takes over a unit's whole state, to be stored with the next news.</summary>
+    public void Keep(UnitState state) => Keep(_alarms, [], state);
+
     /// <summary>Whether an action is about one of the daemon's alarms, of which the unit knows nothing.</summary>
     public static bool Handles(OperatorAction action) =>
         action.Kind is not (ActionKind.OutOfService or ActionKind.InService) && IsOwn(action.Target);
@@ -92,10 +95,14 @@ internal sealed class ResultKeeper
     /// The unit starts afresh, but for what operators have set. It will raise again what still holds, but could never
     /// clear the rest.
     /// </summary>
-    public void ClearAlarms() => Keep(
-        [],
-        [.. _alarms.Select(alarm => new AlarmEvent(AlarmChange.Cleared, alarm, _time.GetUtcNow()))],
-        new UnitState { Shelves = UnitState.Shelves, OutOfService = UnitState.OutOfService });
+    public void ClearAlarms()
+    {
+        // What it had learned shows a standing fault again. If it keeps failing, though, that may be the very cause.
+        UnitState kept = _failures == 0
+            ? UnitState with { Alarms = [], Faults = [], Filter = null }
+            : new UnitState { Shelves = UnitState.Shelves, OutOfService = UnitState.OutOfService };
+        Keep([], [.. _alarms.Select(alarm => new AlarmEvent(AlarmChange.Cleared, alarm, _time.GetUtcNow()))], kept);
+    }
 
     /// <summary>Turns to an edited model, whose priorities hold for the daemon's alarms too.</summary>
     public void Follow(UnitModel edited)

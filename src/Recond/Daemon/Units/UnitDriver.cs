@@ -9,11 +9,12 @@ namespace Recond.Daemon.Units;
 internal delegate CycleResult Stepper(Snapshot snapshot, CancellationToken deadline);
 
 /// <summary>What a runner needs of a <see cref="Unit"/>.</summary>
-internal sealed record UnitDriver(Stepper Step, Func<OperatorAction, DateTimeOffset, ActionOutcome> Apply)
+internal sealed record UnitDriver(
+    Stepper Step, Func<OperatorAction, DateTimeOffset, ActionOutcome> Apply, Func<UnitState> Save)
 {
     public static UnitDriver Of(UnitModel model, UnitState state)
     {
         var unit = new Unit(model, state);
-        return new UnitDriver(unit.Step, unit.Apply);
+        return new UnitDriver(unit.Step, unit.Apply, unit.Save);
     }
 }

@@ -37,7 +37,7 @@ internal sealed partial class UnitRunner
         _inbox.Writer.TryWrite(null);
     }
 
-    // The new unit is made as after a restart: with the alarms, faults and operators' settings, and an empty horizon.
+    // The new unit is made as after a restart: with all that the old one saved, and an empty horizon.
     private void TakeReload(PeriodicTimer timer)
     {
         // A step that is still running owns the unit; it is asked again when the next cycle has ended.
@@ -47,6 +47,7 @@ internal sealed partial class UnitRunner
         }
 
         SiteUnit edited = Interlocked.Exchange(ref _reload, null)!;
+        SaveUnit();
         sampler.Bind(edited);
         _results.Follow(edited.Model);
         (_snapshot, _unit, _isQuick) = (new Snapshot(Model.Variables.Count), null, false);

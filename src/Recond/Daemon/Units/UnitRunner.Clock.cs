@@ -12,7 +12,10 @@ internal sealed partial class UnitRunner
 
     private bool GoesByTheClock => _results.UnitState.Shelves.Count > 0
         || Model.Dynamics is not null
-        || Model.Nodes.Any(node => node.Inventory is not null);
+        || Model.Tanks.Count > 0
+        || Model.SteadyState is not null
+        || Model.PastValues.Count > 0
+        || Model.Variables.Any(variable => variable.Delay > TimeSpan.Zero);
 
     /// <summary>If the wall clock has been set, sees to it that the unit does not take that for time passing.</summary>
     private void FollowClock()
@@ -32,12 +35,15 @@ internal sealed partial class UnitRunner
             return;
         }
 
-        _results.MoveClock(jump);
         if (GoesByTheClock)
         {
             LogJump(jump.TotalSeconds);
+            SaveUnit();
             (_unit, _isQuick) = (null, false);
         }
+
+        // Only now, so that the times in what the unit has just saved are moved too.
+        _results.MoveClock(jump);
     }
 
     [LoggerMessage(26, LogLevel.Warning, "The clock was set by {Seconds:+0.#;-0.#} s, so the unit warms up again.")]

@@ -110,7 +110,27 @@ internal sealed partial class UnitRunner(
 
         _inbox.Writer.Complete();
         ReadInbox();
+        SaveUnit();
         Publish(_results.Blank("recond has stopped"));
+    }
+
+    /// <summary>Keeps all that the unit has learned for the one that comes after it. Its results carry less.</summary>
+    private void SaveUnit()
+    {
+        // A step that is still running owns the unit.
+        if (!TryCatchUp() || _unit is null)
+        {
+            return;
+        }
+
+        try
+        {
+            _results.Keep(_unit.Save());
+        }
+        catch (Exception bug)
+        {
+            StartAfresh(bug);
+        }
     }
 
     /// <summary>Takes in a step that finished late. False while it is still running.</summary>
