@@ -1,4 +1,8 @@
 namespace Recond.Connectors;
 
 /// <summary>Ties a tag of the control system to a variable, given by its index in the unit's model.</summary>
-public readonly record struct TagBinding(string Tag, int Variable);
+public readonly record struct TagBinding(string Tag, int Variable)
+{
+    /// <summary>Whether it is a status, which may come as true or false as well as a number.</summary>
+    public bool IsSwitch { get; init; }
+}

@@ -67,8 +67,13 @@ internal sealed class EntryReader(
             return Math.Abs(value) < Sample.LargestValue ? value : double.NaN;
         }
 
-        // "41.7 t/h" is a number only if that is the meter's unit.
         Variable variable = model.Variables[meter];
+        if (variable.IsSwitch && StateWords.ToNumber(cell) is { } state)
+        {
+            return state;
+        }
+
+        // "41.7 t/h" is a number only if that is the meter's unit.
         ReadOnlySpan<char> number = NumberText.BeforeUnit(cell);
         if (variable.Unit is { } unit && Labels.SameUnit(cell[number.Length..], unit)
             && NumberText.Parse(number, survey.DecimalMark) is var bare && Math.Abs(bare) < Sample.LargestValue)

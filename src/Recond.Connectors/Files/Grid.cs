@@ -20,6 +20,7 @@ internal sealed class Grid
     private readonly UnitModel _model;
     private readonly Pace _pace;
     private readonly long[] _lives;
+    private readonly bool[] _lasts;
     private readonly bool _skipsGaps;
     private readonly long _offBeat;
 
@@ -38,9 +39,12 @@ internal sealed class Grid
         _skipsGaps = options.Cycle is null && pace.IsRegular;
         KeepsRows = layout.Times.Count == 0 || (!layout.IsLong && options.Cycle is null
             && (keepsRows || IsCoarse || (pace.IsRegular && (pace.IsExact || !isNearCycle))));
-        IsSparse = [.. model.Variables.Select((_, j) => layout.Times.Count > 0 && pace.CountOf(j) > 0
+        IsSparse = [.. model.Variables.Select((variable, j) => layout.Times.Count > 0 && pace.CountOf(j) > 0
             && (!pace.IsRegular || pace.CountOf(j) * 2 <= pace.CountOf(rows))
-            && pace.MeanStep(j) >= 1.5 * pace.MeanStep(rows))];
+            && (variable.IsSwitch || pace.MeanStep(j) >= 1.5 * pace.MeanStep(rows)))];
+
+        // A historian stores a status when it changes, however long that takes.
+        _lasts = [.. model.Variables.Select(variable => variable.IsSwitch && options.StaleAfter is null)];
         _lives = [.. model.Variables.Select((_, j) => options.StaleAfter?.Ticks
             ?? Math.Max(5 * Cycle.Ticks, (pace.IsRegular ? 3 : 10) * pace.MeanStep(j)))];
     }
@@ -78,7 +82,7 @@ internal sealed class Grid
                 for (before += Cycle.Ticks; before < tick && empty < MostEmptyTicks; before += Cycle.Ticks)
                 {
                     Snapshot between = Take(latest, before);
-                    empty += Array.Exists(between.Samples, sample => sample.HasValue) ? 0 : 1;
+                    empty += between.Samples.Where((sample, j) => sample.HasValue && !_lasts[j]).Any() ? 0 : 1;
                     yield return between;
                 }
             }
@@ -115,6 +119,7 @@ internal sealed class Grid
                 (0, _, _) => Sample.Silent,
                 (_, double.NaN, _) => Sample.Bad,
                 (_, var value, true) => Sample.Fresh(value),
+                (_, var value, _) when _lasts[j] => Sample.Held(value),
                 (var ticks, var value, _) => tick - ticks <= _lives[j] ? Sample.Held(value) : Sample.Stale,
             };
             latest[j].IsNew = false;

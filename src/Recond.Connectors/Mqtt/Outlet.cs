@@ -7,21 +7,26 @@ namespace Recond.Connectors.Mqtt;
 /// <summary>One tag on one topic, and the variables of all units that are fed from it.</summary>
 internal sealed partial class Outlet(string tag, string topic, Tally bad, ILogger log)
 {
-    private readonly List<(ChannelWriter<Reading> Readings, int Variable)> _readers = [];
+    private readonly List<(ChannelWriter<Reading> Readings, int Variable, bool IsSwitch)> _readers = [];
     private readonly ILogger _log = log;
+    private bool _feedsSwitch;
 
     /// <summary>Why its last reading was bad.</summary>
     public string? Fault { get; private set; }
 
-    public void Add(ChannelWriter<Reading> readings, int variable) => _readers.Add((readings, variable));
+    public void Add(ChannelWriter<Reading> readings, int variable, bool isSwitch = false)
+    {
+        _readers.Add((readings, variable, isSwitch));
+        _feedsSwitch |= isSwitch;
+    }
 
     public bool Feeds(int variable) => _readers.Exists(reader => reader.Variable == variable);
 
     public void Send(Datum datum, Arrival arrival)
     {
-        if (datum.Fault is not null && bad.Count())
+        if (datum.For(_feedsSwitch).Fault is { } fault && bad.Count())
         {
-            LogBad(tag, topic, datum.Fault, bad.Total);
+            LogBad(tag, topic, fault, bad.Total);
         }
 
         Write(datum, arrival);
@@ -32,10 +37,11 @@ internal sealed partial class Outlet(string tag, string topic, Tally bad, ILogge
 
     private void Write(Datum datum, Arrival arrival)
     {
-        Fault = datum.Fault;
-        foreach ((ChannelWriter<Reading> readings, int variable) in _readers)
+        Fault = datum.For(_feedsSwitch).Fault;
+        foreach ((ChannelWriter<Reading> readings, int variable, bool isSwitch) in _readers)
         {
-            readings.TryWrite(new Reading(variable, datum.Value, datum.Date, arrival));
+            Datum read = datum.For(isSwitch);
+            readings.TryWrite(new Reading(variable, read.Value, read.Date, arrival));
         }
     }
 

@@ -44,9 +44,9 @@ internal sealed class ReadingRouter(TimeProvider time, ILogger log)
                 _outlets.Add(outlets[name] = new Outlet(name, topic.Key, Bad, log));
             }
 
-            foreach ((string tag, int variable) in topic)
+            foreach (TagBinding binding in topic)
             {
-                outlets[format.NameOf(tag)].Add(readings, variable);
+                outlets[format.NameOf(binding.Tag)].Add(readings, binding.Variable, binding.IsSwitch);
             }
         }
     }

@@ -56,6 +56,13 @@ internal abstract partial class JsonFormat(IReadOnlyCollection<string> tags, int
             return null;
         }
 
+        if (TakesBareNumber && payload.Length <= StateWords.Longest
+            && Encoding.UTF8.GetString(payload.Span) is var word && StateWords.ToNumber(word) is not null)
+        {
+            found.Add((tags.First(), JsonReading.NoNumber.OrState(word, date: null)));
+            return null;
+        }
+
         try
         {
             using JsonDocument document = Parse(payload);

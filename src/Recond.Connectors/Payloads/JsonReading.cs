@@ -6,6 +6,8 @@ namespace Recond.Connectors.Payloads;
 /// <summary>One reading in JSON: a number, a number in a string, or <c>{value, time, quality}</c>.</summary>
 internal static class JsonReading
 {
+    public static Datum NoNumber { get; } = Datum.Bad("the value is not a number");
+
     /// <param name="stamp">The time and quality of the object around it.</param>
     public static Datum Read(JsonElement reading, Stamp stamp = default)
     {
@@ -26,9 +28,13 @@ internal static class JsonReading
             : OfValue(value, stamp.Date);
     }
 
-    public static Datum OfValue(JsonElement value, DateTimeOffset? date) => ToNumber(value) is { } number
-        ? Datum.Of(number, date)
-        : Datum.Bad(value.ValueKind == JsonValueKind.Null ? "the value is null" : "the value is not a number");
+    public static Datum OfValue(JsonElement value, DateTimeOffset? date) => value.ValueKind switch
+    {
+        _ when ToNumber(value) is { } number => Datum.Of(number, date),
+        JsonValueKind.Null => Datum.Bad("the value is null"),
+        JsonValueKind.True or JsonValueKind.False or JsonValueKind.String => NoNumber.OrState(value.ToString(), date),
+        _ => NoNumber,
+    };
 
     public static bool IsValue(string name) => name.Equals("value", StringComparison.OrdinalIgnoreCase);
 

@@ -53,7 +53,7 @@ internal static class Metrics
         return Objection(metric) is { } fault ? Datum.Bad(fault)
             : stated != DataType.Unknown && stated != type ? Datum.Bad("its type is not that of its birth")
             : ToNumber(metric, type) is { } number ? Datum.Of(number, date: null)
-            : Datum.Bad("the value is not a number of a known type");
+            : Datum.Bad("the value is not a number of a known type").OrState(TextOf(metric), date: null);
     }
 
     /// <summary>Why neither the metric nor any member of it can be used. No quality at all is good quality.</summary>
@@ -70,6 +70,9 @@ internal static class Metrics
 
         return metric.IsNull ? "the value is null" : null;
     }
+
+    private static string TextOf(Metric metric) =>
+        metric.HasBooleanValue ? metric.BooleanValue.ToString() : metric.StringValue;
 
     private static bool IsGood(PropertyValue? quality) =>
         quality is { IsNull: false, IntValue: Qualities.ClassicOpcGood }

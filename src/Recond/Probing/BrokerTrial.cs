@@ -36,7 +36,7 @@ internal sealed class BrokerTrial
         {
             _probe.Subscribe(
                 input.Key.Address,
-                [.. input.Select(tag => new TagBinding(tag.Item.Tag, tag.Index))],
+                [.. input.Select(tag => new TagBinding(tag.Item.Tag, tag.Index) { IsSwitch = tag.Item.IsSwitch })],
                 _readings.Writer,
                 input.Key.Format is InputFormat.SparkplugB sparkplug && !asksForRebirth
                     ? sparkplug with { MayAskForRebirth = false }

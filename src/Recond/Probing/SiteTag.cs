@@ -4,7 +4,7 @@ using Recond.Sites;
 namespace Recond.Probing;
 
 /// <summary>One meter of one unit, and where the site expects it.</summary>
-internal sealed record SiteTag(string Name, string Tag, Input Input)
+internal sealed record SiteTag(string Name, string Tag, Input Input, bool IsSwitch)
 {
     public string Address => TagAddress.Of(Tag, Input.Address);
 
@@ -14,7 +14,8 @@ internal sealed record SiteTag(string Name, string Tag, Input Input)
            from input in unit.Inputs
            where input.Connection == connection
            from tag in input.Tags
-           select new SiteTag($"{unit.Model.Name}/{unit.Model.Variables[tag.Variable].Name}", tag.Tag, input),
+           let name = $"{unit.Model.Name}/{unit.Model.Variables[tag.Variable].Name}"
+           select new SiteTag(name, tag.Tag, input, tag.IsSwitch),
     ];
 
     public override string ToString() => Input.Format is { } format

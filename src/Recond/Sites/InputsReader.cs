@@ -68,7 +68,8 @@ internal sealed class InputsReader(SiteText text, IReadOnlyDictionary<string, Pr
 
     private Input? ReadInput(Section input, int[] variables)
     {
-        TagBinding[] tags = [.. variables.Select(i => new TagBinding(Variables[i].Tag, i))];
+        TagBinding[] tags =
+            [.. variables.Select(i => new TagBinding(Variables[i].Tag, i) { IsSwitch = Variables[i].IsSwitch })];
         TimeSpan cycle = model?.Cycle ?? TimeSpan.Zero;
         string? connection = text.ReadConnection(input.Require("from", "broker"), connections);
         if (connection is null ? input["node"] is not null : connections[connection] == Protocol.OpcUa)
@@ -160,6 +161,10 @@ internal sealed class InputsReader(SiteText text, IReadOnlyDictionary<string, Pr
         if (index < 0)
         {
             item.Reject(UnknownVariable(name, model));
+        }
+        else if (Variables[index] is { IsSwitch: true, IsMeasured: false })
+        {
+            item.Reject($"the switch '{name}' follows another variable's tag, and has none to read; remove it here");
         }
         else if (!Variables[index].IsMeasured)
         {

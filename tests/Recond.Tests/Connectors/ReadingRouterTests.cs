@@ -3,6 +3,9 @@ using System.Threading.Channels;
 using Microsoft.Extensions.Time.Testing;
 using Recond.Connectors;
 using Recond.Connectors.Mqtt;
+using Recond.Connectors.Payloads;
+using Recond.Connectors.Sparkplug;
+using Recond.Connectors.Sparkplug.Wire;
 using Recond.Testing;
 
 namespace Recond.Tests.Connectors;
@@ -42,6 +45,35 @@ public sealed class ReadingRouterTests
 
         Assert.Equal((250, 250, 3), (_router.Bad.Total, readings.Count, _log.Lines.Count));
         Assert.Contains("201 bad so far", _log.Lines.Last());
+    }
+
+    [Theory]
+    [InlineData("true", 1)]
+    [InlineData("False", 0)]
+    [InlineData("ON", 1)]
+    [InlineData("\"Stopped\"", 0)]
+    [InlineData("""{"value": false, "time": "2000-01-01T00:00:00Z"}""", 0)]
+    [InlineData("""{"value": true, "quality": "bad"}""", double.NaN)]
+    [InlineData("closed", double.NaN)]
+    public void A_state_is_a_reading_for_a_switch_and_bad_for_a_meter(string payload, double state)
+    {
+        ChannelReader<Reading> status = Subscribe("{tag}", new TagBinding("a", 0) { IsSwitch = true });
+        ChannelReader<Reading> meter = Subscribe("{tag}", new TagBinding("a", 0));
+
+        Route("a", payload);
+
+        Assert.True(status.TryRead(out Reading ofSwitch) & meter.TryRead(out Reading ofMeter));
+        Assert.Equal((state, double.NaN), (ofSwitch.Value, ofMeter.Value));
+        Assert.Equal(payload.Contains("time", StringComparison.Ordinal), ofSwitch.Date is not null);
+        Assert.Equal(double.IsNaN(state) ? 1 : 0, _router.Bad.Total);
+    }
+
+    [Fact]
+    public void A_Sparkplug_boolean_is_a_reading_for_a_switch_alone()
+    {
+        Datum datum = Metrics.Read(new Metric { BooleanValue = true }, DataType.Boolean);
+
+        Assert.Equal((1, double.NaN), (datum.For(isSwitch: true).Value, datum.For(isSwitch: false).Value));
     }
 
     private ChannelReader<Reading> Subscribe(string address, TagBinding tag)

@@ -104,12 +104,14 @@ internal sealed partial class Sampler
     {
         Input.Origin origin = input.From;
         bool isKnown = true;
-        foreach ((string tag, int variable) in input.Tags)
+        foreach (TagBinding binding in input.Tags)
         {
+            (string tag, int variable) = binding;
             TagState? state = had.GetValueOrDefault((origin, tag));
-            isKnown &= state?.Input.Tags.Count == input.Tags.Count;
+            isKnown &= state?.Input.Tags.Count == input.Tags.Count && state.IsSwitch == binding.IsSwitch;
             state ??= new TagState(tag, input, _sources(input.Connection).Link, _time);
             state.Input = input;
+            state.IsSwitch = binding.IsSwitch;
             _byVariable[variable] = _tags[(origin, tag)] = state;
         }
 
@@ -120,7 +122,7 @@ internal sealed partial class Sampler
 
         TagState[] states = [.. input.Tags.Select(tag => _byVariable[tag.Variable]!)];
         Forget([.. states]);
-        TagBinding[] tags = [.. states.Select((state, k) => new TagBinding(state.Tag, _subscribed.Count + k))];
+        TagBinding[] tags = [.. input.Tags.Select((tag, k) => tag with { Variable = _subscribed.Count + k })];
         _subscribed.AddRange(states);
         return tags;
     }

@@ -22,6 +22,9 @@ internal sealed class TagState(string tag, Input input, Link link, TimeProvider 
 
     public Input Input { get; set; } = input;
 
+    /// <summary>Whether it was subscribed as a status.</summary>
+    public bool IsSwitch { get; set; }
+
     /// <summary>Takes in a reading. False if it is good but its own date says that it is too old to use.</summary>
     public bool Accept(Reading reading)
     {
