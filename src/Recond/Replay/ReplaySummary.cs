@@ -12,6 +12,7 @@ namespace Recond.Replay;
 internal sealed class ReplaySummary(UnitModel model)
 {
     private const int MostRows = 15;
+    private const int MostReasons = 5;
     private const int MostAlarms = 200;
 
     private readonly (double Before, double After, long Cycles)[] _balances =
@@ -19,7 +20,8 @@ internal sealed class ReplaySummary(UnitModel model)
     private readonly Meter[] _meters = new Meter[model.Variables.Count];
     private readonly List<(Alarm Alarm, DateTimeOffset Raised, DateTimeOffset? Cleared)> _alarms = [];
     private readonly double[] _values = new double[model.Equations.Unknowns];
-    private readonly double[] _scratch = new double[model.Equations.ScratchLength];
+    private readonly double[] _scratch = new double[model.AllEquations.ScratchLength];
+    private readonly ReasonTally _reasons = new();
     private long _raised;
     private long _usable;
     private DateTimeOffset? _first;
@@ -28,6 +30,11 @@ internal sealed class ReplaySummary(UnitModel model)
     public void Add(CycleResult result)
     {
         (_first, _last, _usable) = (_first ?? result.Time, result, _usable + (result.Usable ? 1 : 0));
+        if (result.Reason is { } reason)
+        {
+            _reasons.Add(reason);
+        }
+
         for (int j = 0; j < _meters.Length; j++)
         {
             _meters[j].Add(result.Variables[j]);
@@ -67,6 +74,7 @@ internal sealed class ReplaySummary(UnitModel model)
 
         output.WriteLine($"{model.Name}: {Figures.Count(cycles, "cycle")} from {Time(_first)} to {Time(_last.Time)}, "
             + $"{Percent(_usable, cycles)} % usable. The last was {_last.Status.Word()}.");
+        WriteReasons(output, cycles);
         WriteBalances(output);
         WriteMeters(output, cycles);
         WriteAlarms(output);
@@ -78,9 +86,9 @@ internal sealed class ReplaySummary(UnitModel model)
 
     /// <summary>NaN for an equation with unknowns of the solver's own, whose values a result does not have.</summary>
     private double After(int balance) =>
-        model.Equations.ColumnsOf(balance).ContainsAnyInRange(_meters.Length, int.MaxValue)
+        model.AllEquations.ColumnsOf(balance).ContainsAnyInRange(_meters.Length, int.MaxValue)
         ? double.NaN
-        : Math.Abs(model.Equations.Evaluate(balance, _values, [], _scratch));
+        : Math.Abs(model.AllEquations.Evaluate(balance, _values, [], _scratch));
 
     private void Note(AlarmEvent happened)
     {
@@ -93,6 +101,18 @@ internal sealed class ReplaySummary(UnitModel model)
         {
             _alarms[open] = _alarms[open] with { Cleared = happened.Time };
         }
+    }
+
+    private void WriteReasons(TextWriter output, long cycles)
+    {
+        var table = new TextTable(">cycles", ">%", "reason, as it was first given");
+        IReadOnlyList<(string First, long Cycles)> reasons = _reasons.Commonest;
+        foreach ((string first, long count) in reasons.Take(MostReasons))
+        {
+            table.Add(Figures.Fixed(count, 0), Percent(count, cycles), first);
+        }
+
+        WriteSection(output, "Why cycles were not usable", table, reasons.Count, MostReasons);
     }
 
     private void WriteBalances(TextWriter output)
@@ -116,7 +136,8 @@ internal sealed class ReplaySummary(UnitModel model)
     {
         var table =
             new TextTable("meter", ">in alarm %", ">no reading %", ">spikes", ">mean z", ">mean adjustment", "unit");
-        int[] shown = [.. Enumerable.Range(0, _meters.Length).Where(j => model.Variables[j].IsMeasured)
+        int[] shown = [.. Enumerable.Range(0, _meters.Length)
+            .Where(j => model.Variables[j].HasMeter || (model.Variables[j].IsMeasured && _meters[j].Missing > 0))
             .OrderByDescending(j => (_meters[j].Accused + _meters[j].Missing, double.MaxNumber(0, _meters[j].MeanZ)))];
         foreach (int j in shown.Take(MostRows))
         {
@@ -152,12 +173,12 @@ internal sealed class ReplaySummary(UnitModel model)
         }
     }
 
-    private static void WriteSection(TextWriter output, string title, TextTable table, int rows)
+    private static void WriteSection(TextWriter output, string title, TextTable table, int rows, int most = MostRows)
     {
         if (rows > 0)
         {
             output.WriteLine();
-            output.WriteLine($"{title}{(rows > MostRows ? $" ({MostRows} of {rows})" : "")}:");
+            output.WriteLine($"{title}{(rows > most ? $" ({most} of {rows})" : "")}:");
             table.Write(output);
         }
     }
