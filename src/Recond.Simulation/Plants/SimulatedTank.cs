@@ -12,7 +12,7 @@ internal sealed class SimulatedTank
     private const double Margin = 0.1;
 
     private readonly Tank _tank;
-    private readonly double[] _risesPerFlow;
+    private readonly double _cycleSeconds;
     private readonly LevelRange[] _ranges;
     private readonly double[] _levels;
 
@@ -26,12 +26,7 @@ internal sealed class SimulatedTank
         _levels = [.. tank.Inventories.Select(inventory => design[inventory.Level])];
         _ranges = [.. tank.Inventories.Select(
             inventory => LevelRange.Of(model.Variables[inventory.Level], design[inventory.Level]))];
-
-        // Several inventories share the accumulation by what they can hold.
-        double[] capacities = [.. tank.Inventories.Select((inventory, k) => inventory.FlowPerSlope * _ranges[k].Span)];
-        double total = capacities.Sum();
-        _risesPerFlow = [.. tank.Inventories.Select((inventory, k) =>
-            model.Cycle.TotalSeconds / inventory.FlowPerSlope * (total > 0 ? capacities[k] / total : 1))];
+        _cycleSeconds = model.Cycle.TotalSeconds;
         IsInFormulas = tank.Inventories.Any(
             inventory => model.Equations.Columns.Concat(model.Kpis.Columns).Contains(inventory.Level));
     }
@@ -47,10 +42,14 @@ internal sealed class SimulatedTank
     /// <summary>Lets a cycle pass with these true values; true if the flows must now change.</summary>
     public bool Advance(IReadOnlyList<double> truth)
     {
+        // Several inventories share the accumulation by the room that each has left, so they turn together.
+        double[] rooms = [.. _tank.Inventories.Select((inventory, k) => inventory.FlowPerSlope * RoomOf(k))];
+        double total = rooms.Sum();
         bool turns = false;
         for (int k = 0; k < _levels.Length; k++)
         {
-            double rise = _risesPerFlow[k] * truth[_tank.Accumulation];
+            double share = total > 0 ? rooms[k] / total : 1.0 / rooms.Length;
+            double rise = _cycleSeconds / _tank.Inventories[k].FlowPerSlope * share * truth[_tank.Accumulation];
             _levels[k] += double.IsFinite(rise) ? rise : 0;
 
             double margin = Margin * _ranges[k].Span;
@@ -60,5 +59,12 @@ internal sealed class SimulatedTank
 
         _accumulation = turns ? -_accumulation : _accumulation;
         return turns;
+    }
+
+    /// <summary>How far a level can still go on as it does now.</summary>
+    private double RoomOf(int k)
+    {
+        double toEnd = _accumulation > 0 ? _ranges[k].High - _levels[k] : _levels[k] - _ranges[k].Low;
+        return Math.Max(0, toEnd - (Margin * _ranges[k].Span));
     }
 }

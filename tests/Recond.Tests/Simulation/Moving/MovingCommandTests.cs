@@ -1,4 +1,5 @@
 using System.Globalization;
+using Recond.Simulation.Moving;
 using Recond.Testing;
 using Recond.Tests.Support;
 
@@ -33,7 +34,11 @@ public sealed class MovingCommandTests : IDisposable
             _folder.PathTo("truth.csv"));
 
         double[] draw = Column(File.ReadAllText(_folder.PathTo("truth.csv")), 2);
-        Near.Equal(200 - (100 * 60 / 55.0 / Math.E), draw[^1], 0.05);
+
+        // The step passes through two lags: the feed's own, which the seed draws, and the drum's.
+        double lag = Runs.Plant(Runs.Drum, new MovingPlantOptions()).Traits.StepLag;
+        double left = ((60 / Math.E) - (lag * Math.Exp(-60 / lag))) / (60 - lag);
+        Near.Equal(200 - (100 * left), draw[^1], 0.05);
     }
 
     [Theory]
