@@ -172,6 +172,39 @@ public sealed class ConsolePageTests(Chromium chromium) : PageTest(chromium), IC
         await Expect(Meter("F777")).ToContainClassAsync("chosen");
     }
 
+    [Fact]
+    public async Task Switches_the_balances_that_are_off_and_why_a_result_is_not_usable_are_shown()
+    {
+        _bench.Folder.Write("split.yaml", """
+            name: split
+            cycle: 100ms
+            switches: { pump: { tag: XS1 } }
+            variables:
+              feed: { sigma: 1, nominal: 100 }
+              top: { sigma: 1, nominal: 60 }
+              bottom: { sigma: 1, nominal: 40 }
+            nodes:
+              tee: { in: [feed], out: [top, bottom], when: pump }
+            equations:
+              share: { equation: top = 0.6*feed, accuracy: 1, when: not pump }
+            """);
+        _bench.Plant["plant/XS1"] = "true";
+        await StartAsync();
+        await Expect(Panel("Switches")).ToContainTextAsync(new Regex("pump on.*switched off: share$"));
+        await Expect(Panel("Equations")).ToContainTextAsync("switched off: pump is on");
+
+        _bench.Plant["plant/XS1"] = "OFF";
+        await Expect(Panel("Switches")).ToContainTextAsync(new Regex("pump off.*switched off: tee$"));
+        await Expect(Page.Locator("[data-node=tee]")).ToContainTextAsync("switched off");
+        await Expect(Panel("Equations")).Not.ToContainTextAsync("switched off");
+
+        _bench.Plant["plant/XS1"] = "null";
+        await Expect(Panel("Switches")).ToContainTextAsync(new Regex("pump unknown.*switched off: tee, share$"));
+        await Expect(Page.Locator(".reason")).ToHaveTextAsync("it is not known whether pump is on");
+        await GoToAsync("Overview");
+        await Expect(Panel("Units")).ToContainTextAsync("it is not known whether pump is on");
+    }
+
     private async Task<Child> StartAsync(string keys = "", string? page = "#/unit/split")
     {
         await _bench.StartBrokerAsync();

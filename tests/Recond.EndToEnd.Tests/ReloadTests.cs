@@ -80,6 +80,23 @@ public sealed class ReloadTests : IAsyncDisposable
     }
 
     [Fact]
+    public async Task A_baseline_is_watched_like_its_model()
+    {
+        _bench.Folder.Write("split.yaml", _model + "\nbaseline: learned.yaml");
+        _bench.Folder.Write("learned.yaml", "unit: split");
+        await _bench.StartBrokerAsync();
+        Child daemon = _bench.Run();
+        await _bench.HealthyAsync();
+
+        _bench.Folder.Write("learned.yaml", "unit: other");
+        await daemon.WritesAsync("run `recond learn` again");
+        Assert.DoesNotContain("Reloaded", daemon.Error);
+
+        _bench.Folder.Write("learned.yaml", "unit: split\nmeters: {}");
+        await daemon.WritesAsync("Reloaded split");
+    }
+
+    [Fact]
     public async Task A_model_that_the_site_names_anew_is_watched_while_it_is_missing_or_broken()
     {
         await _bench.StartBrokerAsync();

@@ -26,6 +26,7 @@ internal static class ModelJson
             json.WriteString("description"u8, variable.Description);
             json.WriteBoolean("measured"u8, variable.IsMeasured);
             json.WriteBoolean("input"u8, variable.IsInput);
+            json.WriteBoolean("switch"u8, variable.IsSwitch);
             json.WriteNumberOrNull("detectable"u8, analysis?[j].DetectableBias ?? double.NaN);
             if (Trends.GaugeOf(model, j) is { Meter: var meter })
             {
@@ -41,11 +42,19 @@ internal static class ModelJson
             json.WriteArray("in"u8, node.In, json.WriteNumberValue);
             json.WriteArray("out"u8, node.Out, json.WriteNumberValue);
         });
-        json.WriteObjects("balances"u8, Relations(model), relation =>
+        json.WriteObjects("balances"u8, Relations(model).Index(), entry =>
         {
+            var (row, relation) = entry;
             json.WriteString("name"u8, relation.Name);
             json.WriteString("text"u8, relation.Text);
             json.WriteArray("variables"u8, relation.Variables, json.WriteNumberValue);
+            if (model.Balances.ElementAtOrDefault(row)?.When is { } when)
+            {
+                json.WriteStartObject("when"u8);
+                json.WriteNumber("switch"u8, model.Switches[when.Switch].Variable);
+                json.WriteBoolean("on"u8, when.IsOn);
+                json.WriteEndObject();
+            }
         });
         json.WriteEndObject();
     }
@@ -70,7 +79,7 @@ internal static class ModelJson
         {
             Node? node = model.Nodes.ElementAtOrDefault(row);
             string text = node is null ? balance.Text : $"{Sum(node.In)} = {Sum(node.Out)}";
-            yield return (balance.Name, text, Used(model.Equations, row));
+            yield return (balance.Name, text, Used(model.AllEquations, row));
         }
 
         foreach ((int j, Variable variable) in model.Variables.Index().Where(entry => entry.Item.Formula is not null))

@@ -54,35 +54,57 @@ internal sealed class Trends(JournalReader journal)
     public IEnumerable<BalanceResult> Test(LiveUnit unit, IEnumerable<int> rows, DateTimeOffset at)
     {
         UnitModel model = unit.Model;
-        double[] medians = new double[model.Equations.Unknowns];
-        double[] scratch = new double[model.Equations.ScratchLength];
+        double[] medians = new double[model.AllEquations.Unknowns];
+        double[] scratch = new double[model.AllEquations.ScratchLength];
         Dictionary<int, double> variances = [];
         foreach (int row in rows)
         {
-            int[] columns = model.Equations.ColumnsOf(row).ToArray();
+            if (!WasInForce(unit, row, at))
+            {
+                yield return new BalanceResult(double.NaN, double.NaN);
+                continue;
+            }
+
+            int[] columns = model.AllEquations.ColumnsOf(row).ToArray();
             foreach (int j in columns.Where(j => !variances.ContainsKey(j)))
             {
                 (medians[j], variances[j]) = Locate(unit, j, at);
             }
 
             double[] slopes = new double[columns.Length];
-            double imbalance = model.Equations.Evaluate(row, medians, slopes, scratch);
+            double imbalance = model.AllEquations.Evaluate(row, medians, slopes, scratch);
             double variance = columns.Zip(slopes, (j, slope) => slope * slope * variances[j]).Sum();
             yield return new BalanceResult(imbalance, Math.Abs(imbalance) / Math.Sqrt(variance));
         }
     }
 
-    private (double Median, double Variance) Locate(LiveUnit unit, int j, DateTimeOffset at)
+    /// <summary>Whether a balance's switch, if it has one, was right for it throughout that horizon.</summary>
+    private bool WasInForce(LiveUnit unit, int row, DateTimeOffset at) => unit.Model.Row(row).When is not { } when
+        || HorizonOf(unit, unit.Model.Switches[when.Switch].Variable, at)
+            .All(point => point.Value == (when.IsOn ? 1 : 0));
+
+    private IEnumerable<TrendPoint> HorizonOf(LiveUnit unit, int j, DateTimeOffset at)
     {
         UnitModel model = unit.Model;
         TimeSpan span = (model.Horizon - 0.5) * model.Cycle;
-        if (model.Variables.ElementAtOrDefault(j) is not { IsMeasured: true } meter || span.Ticks > at.UtcTicks)
+        return span.Ticks > at.UtcTicks ? [] : Of(unit, j, at - span, at, Thinning.LeastPoints + (2 * model.Horizon));
+    }
+
+    private (double Median, double Variance) Locate(LiveUnit unit, int j, DateTimeOffset at)
+    {
+        // The test is of a plant at rest, where nothing is held up and an equation is right to within its accuracy.
+        ZeroRow? added = unit.Model.ZeroRows.FirstOrDefault(row => row.Variable == j);
+        if (added is { Reason: not ZeroReason.Stopped })
+        {
+            return (0, Math.Pow(added.Source.Error?.Deviation ?? 0, 2));
+        }
+
+        if (unit.Model.Variables.ElementAtOrDefault(j) is not { IsMeasured: true } meter)
         {
             return (double.NaN, double.NaN);
         }
 
-        double[] readings = [.. Of(unit, j, at - span, at, Thinning.LeastPoints + (2 * model.Horizon))
-            .Select(point => (double)point.Reading).Where(double.IsFinite)];
+        double[] readings = [.. HorizonOf(unit, j, at).Select(point => (double)point.Reading).Where(double.IsFinite)];
         double median = Medians.Of(readings);
         double level = meter.LevelAt(median);
         (double noise, double offset) = (meter.Noise.At(level), meter.Offset.At(level));

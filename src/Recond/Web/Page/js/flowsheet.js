@@ -4,6 +4,7 @@ import { streamsAround, streamsOf } from "./flowsheet-graph.js";
 import { layOut, shorten } from "./flowsheet-layout.js";
 import { routePipes } from "./flowsheet-pipes.js";
 import { charge, suspects, valueOf } from "./format.js";
+import { switchedOff } from "./switches.js";
 
 /** Text that is drawn smaller than this share of its size cannot be read, so the drawing scrolls instead. */
 const SMALLEST = 0.75;
@@ -65,7 +66,7 @@ export function flowsheet(model) {
   const streams = streamsOf(model);
   /** @type {Map<number, ReturnType<typeof drawStream>>} */
   let lines = new Map();
-  /** @type {ReturnType<typeof drawNode>[]} */
+  /** @type {(ReturnType<typeof drawNode> & { row: number })[]} */
   let nodes = [];
   let centred = -1;
 
@@ -81,7 +82,7 @@ export function flowsheet(model) {
     const { width, pipes, boxes } = layout;
     const { paths, height } = routePipes(layout);
     lines = new Map(pipes.map(({ stream, meter }, k) => [stream, drawStream(model, stream, meter, paths[k])]));
-    nodes = [...boxes].map(([i, box]) => drawNode(model.nodes[i].name, box));
+    nodes = [...boxes].map(([i, box]) => ({ row: i, ...drawNode(model.nodes[i].name, box) }));
     const drawing = svg("svg", { viewBox: `0 0 ${width} ${height}` },
       svg("defs", {}, arrowhead()),
       ...[...lines.values()].map(({ pipe }) => pipe),
@@ -116,10 +117,12 @@ export function flowsheet(model) {
         setText(value, valueOf(model, cycle, j));
         setText(badge, alarm ? charge(alarm) : outOfService.has(name) ? "out of service" : "");
       }
-      for (const { name, group, badge } of nodes) {
+      for (const { row, name, group, badge } of nodes) {
         const alarm = badNodes.get(name);
+        const off = switchedOff(model, cycle, row) && "switched off";
         group.setAttribute("class", alarm ? `node suspect ${alarm.priority}` : "node");
-        setText(badge, alarm ? charge(alarm) : "");
+        group.classList.toggle("off", off !== "");
+        setText(badge, alarm ? charge(alarm) : off);
       }
     },
   };

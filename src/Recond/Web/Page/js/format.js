@@ -41,6 +41,14 @@ export const score = (z) => (z === null || z === undefined ? NONE : z.toFixed(1)
 export const unitOf = (unit) =>
   (unit ?? "").replace(/^deg([CF])$/, "°$1").replace(/(?<=\bm)3/, "³").replace(/(?<=\bm)2/, "²");
 
+/** @param {Maybe | undefined} value */
+export function switchState(value) {
+  if (value === null || value === undefined) {
+    return "unknown";
+  }
+  return value ? "on" : "off";
+}
+
 /** What `valueOf` puts before a value that is less than good. */
 export const SIGNS = "≈ substituted · ? uncertain";
 

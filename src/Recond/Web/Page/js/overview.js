@@ -21,7 +21,7 @@ const unitTable = (units) => [table(
     ...states(unit).map((state) => html("td", { class: "live" }, state)),
     html("td", { class: "live" }, alarmCount(unit)),
     html("td", { class: "faint" },
-      unit.stalled ? `No result since ${time(unit.time)}.` : unit.failure ?? unit.description))))];
+      unit.stalled ? `No result since ${time(unit.time)}.` : unit.reason ?? unit.description))))];
 
 /** @param {Site["connections"]} connections */
 const connectionTable = (connections) => [table(

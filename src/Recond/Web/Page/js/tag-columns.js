@@ -1,4 +1,4 @@
-import { NORMAL_95, number, rough, score, unitOf } from "./format.js";
+import { NORMAL_95, number, rough, score, switchState, unitOf } from "./format.js";
 
 /**
  * @typedef {object} Column
@@ -19,6 +19,12 @@ import { NORMAL_95, number, rough, score, unitOf } from "./format.js";
 export function columnsOf({ variables }, cycle, state) {
   /** @param {Column["size"] & {}} size */
   const amount = (size) => ({ size, text: (/** @type {number} */ j) => number(size(j), cycle()?.sigma[j]) });
+
+  /** @param {Column["size"] & {}} size */
+  const amountOrState = (size) => ({
+    size,
+    text: (/** @type {number} */ j) => (variables[j].switch ? switchState(size(j)) : amount(size).text(j)),
+  });
   const isUnchecked = (/** @type {number} */ j) =>
     variables[j].measured && !variables[j].input && variables[j].detectable === null;
   const longestName = variables.reduce((most, { name }) => Math.max(most, name.length), 0);
@@ -28,20 +34,20 @@ export function columnsOf({ variables }, cycle, state) {
     { title: "Tag", width: Math.min(320, 40 + (8 * longestName)), text: (j) => variables[j].name },
     variables.some(({ description }) => description)
       && { title: "Description", width: 230, text: (j) => variables[j].description ?? "" },
-    { title: "Reading", width: 100, help: "The newest sample", ...amount((j) => cycle()?.reading[j]) },
-    { title: "Reconciled", width: 110, ...amount((j) => cycle()?.value[j]) },
+    { title: "Reading", width: 100, help: "The newest sample", ...amountOrState((j) => cycle()?.reading[j]) },
+    { title: "Reconciled", width: 110, ...amountOrState((j) => cycle()?.value[j]) },
     {
       title: "± 95 %",
       width: 85,
       help: "Half the width of the reconciled value's interval",
       ...amount((j) => {
         const sigma = cycle()?.sigma[j];
-        return sigma && NORMAL_95 * sigma;
+        return variables[j].switch ? null : sigma && NORMAL_95 * sigma;
       }),
     },
     variables.some(({ unit }) => unit) && { title: "Unit", width: 70, text: (j) => unitOf(variables[j].unit) },
     { title: "Quality", width: 180, text: state },
-    { title: "Class", width: 115, text: (j) => cycle()?.class[j] ?? "" },
+    { title: "Class", width: 115, text: (j) => (variables[j].switch ? "switch" : cycle()?.class[j] ?? "") },
     {
       title: "Test",
       width: 65,

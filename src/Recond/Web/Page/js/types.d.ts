@@ -30,6 +30,8 @@ interface UnitSummary {
   status: "ok" | "warming-up" | "degraded" | "failed";
   steady: boolean;
   usable: boolean;
+  /** Why it is not usable, as a clause. */
+  reason?: string;
   failure?: string;
   /** Its results have stopped coming, so all the rest is old. */
   stalled: boolean;
@@ -73,6 +75,8 @@ interface Variable {
   measured: boolean;
   /** A command to the plant, which is read but is no meter. */
   input: boolean;
+  /** The state of equipment: its value is 1, 0, or null while that is unknown. */
+  switch: boolean;
   detectable: Maybe;
   /** The meter that shows a variable which has none of its own. Its trend has those readings, converted. */
   gauge?: { meter: number; delay_seconds: number };
@@ -87,7 +91,7 @@ interface Model {
   /** They are also the first balances. */
   nodes: { name: string; in: number[]; out: number[] }[];
   /** The nodes and equations; after those, a dynamic unit's derivatives and outputs, which have no imbalance. */
-  balances: { name: string; text: string; variables: number[] }[];
+  balances: { name: string; text: string; variables: number[]; when?: { switch: number; on: boolean } }[];
 }
 
 /** `api/units/{unit}/history/{variable}`, by columns, with times in seconds since 1970. */

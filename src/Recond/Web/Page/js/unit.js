@@ -5,6 +5,7 @@ import { fill, html, panel, region, setText } from "./dom.js";
 import { equations } from "./equations.js";
 import { flowsheet } from "./flowsheet.js";
 import { NONE, score, SIGNS, states, time, variablesOf } from "./format.js";
+import { switches } from "./switches.js";
 import { tagTable } from "./tag-table.js";
 import { trend } from "./trend.js";
 
@@ -12,8 +13,8 @@ import { trend } from "./trend.js";
 const globalTest = ({ global, time: when }) => `Cycle of ${time(when)}`
   + (global.dof > 0 ? ` · χ² ${score(global.chi2)}, limit ${score(global.limit)}` : "");
 
-/** @param {Pick<UnitSummary, "status" | "steady" | "usable" | "stalled" | "failure">} state */
-const statusWords = (state) => [...states(state), state.failure]
+/** @param {Pick<UnitSummary, "status" | "steady" | "usable" | "stalled">} state */
+const statusWords = (state) => states(state)
   .map((word) => word && word !== NONE && html("span", { class: "state live" }, word));
 
 /** @param {{ unit: string, meter: Variable, isOut: boolean }} state */
@@ -56,11 +57,13 @@ export async function unitView(unit, query) {
   ].filter((picture) => picture !== false);
   const [tags, alarms, demo] = [tagTable(model), alarmList({ most: 3 }), demoPanel(model)];
   const [status, test] = [html("span", { class: "bar" }), html("span", { class: "end faint live" })];
+  const [reason, equipment] = [html("span", { class: "reason live" }), switches(model)];
   const [trendSlot, service] = [html("div"), html("div", { class: "bar service" })];
   const stall = html("p", { class: "banner", role: "alert", hidden: true });
   const [showStatus, showService] = [region(status, statusWords), region(service, serviceSwitch)];
   const body = html("div", { class: "stack" },
     html("section", { class: "panel strip", "aria-label": "Active alarms" }, alarms.element),
+    equipment.element,
     html("div", { class: model.nodes.length > 0 ? "split" : "split even" },
       html("div", { class: "stack" }, ...pictures.map(({ title, element, caption }) =>
         panel(title, element, caption, html("span", { class: "end faint" }, SIGNS)))),
@@ -70,7 +73,7 @@ export async function unitView(unit, query) {
 
   function show() {
     const meter = model.variables[scene.chosen];
-    [...pictures, tags, demo].forEach((part) => part.show(scene));
+    [...pictures, tags, demo, equipment].forEach((part) => part.show(scene));
     showService({ unit, meter, isOut: scene.outOfService.has(meter.name) });
   }
 
@@ -91,15 +94,16 @@ export async function unitView(unit, query) {
     title: unit,
     unit,
     element: html("div", { class: "stack" },
-      html("div", { class: "bar" }, html("h1", {}, unit), status, test), stall, body),
+      html("div", { class: "bar" }, html("h1", {}, unit), status, reason, test), stall, body),
     onSite(site) {
       const summary = /** @type {UnitSummary} */ (site.units.find((other) => other.unit === unit));
-      const { steady, usable, stalled, failure } = summary;
+      const { steady, usable, stalled } = summary;
       Object.assign(scene, { alarms: summary.alarms, outOfService: new Set(summary.out_of_service) });
       if (scene.chosen < 0) {
         choose(query.get("tag"));
       }
-      showStatus({ status: summary.status, steady, usable, stalled, failure });
+      showStatus({ status: summary.status, steady, usable, stalled });
+      setText(reason, (reason.title = stalled ? "" : summary.reason ?? ""));
       setText(stall, stalled ? `■ No result since ${time(summary.time)} UTC. Nothing below is live.` : "");
       stall.hidden = !stalled;
       body.classList.toggle("stalled", stalled);
