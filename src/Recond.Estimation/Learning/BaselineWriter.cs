@@ -25,7 +25,7 @@ public static partial class BaselineWriter
     /// <summary>The longest that a file can state.</summary>
     internal static readonly TimeSpan LongestTime = TimeSpan.FromDays(36_500);
 
-    /// <summary>One line for each meter and balance, in the model's order, so that two baselines compare well.</summary>
+    /// <summary>One line for each meter and balance, in the model's order, so that two files compare well.</summary>
     public static string ToText(UnitModel model, Baseline baseline)
     {
         (string Name, string Fingerprint)[] rows = Fingerprints.OfResiduals(model);
