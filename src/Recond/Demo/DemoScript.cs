@@ -1,6 +1,7 @@
 using Recond.Estimation;
 using Recond.Models;
 using Recond.Models.Files;
+using Recond.Simulation.Moving;
 using Recond.Simulation.Plants;
 
 namespace Recond.Demo;
@@ -8,6 +9,22 @@ namespace Recond.Demo;
 /// <summary>One unit of the demo: its plant, and what befalls it round after round.</summary>
 internal sealed class DemoScript
 {
+    private const double SpikeRate = 0.02;
+
+    /// <summary>
+    /// It wanders and holds material, but settles within the seconds that a visitor will wait. It has no steps, loops
+    /// or compression, so all that is sudden comes from the plot or a button, and shows at once.
+    /// </summary>
+    private static readonly MovingPlantOptions Mild = MovingPlantOptions.Reference with
+    {
+        HoldUp = new Interval(1, 3),
+        Wander = Interval.Exactly(0.02),
+        StepsPerHour = Interval.Zero,
+        NoiseTime = Interval.Exactly(0.25),
+        SpikeRate = Interval.Exactly(SpikeRate),
+        SpikeSize = Interval.Exactly(10),
+    };
+
     private readonly Lock _gate = new();
     private readonly string _healthy;
     private readonly (Fault Fault, string Story)[] _scenes;
@@ -16,7 +33,9 @@ internal sealed class DemoScript
 
     private DemoScript(UnitModel model, int cyclesPerRound, string healthy, params (Fault, string)[] scenes)
     {
-        Plant = IPlant.Of(model, new PlantOptions { SpikeRate = 0.02 });
+        Plant = model.Dynamics is null
+            ? new MovingPlant(model, Mild)
+            : IPlant.Of(model, new PlantOptions { SpikeRate = SpikeRate });
         (CyclesPerRound, _healthy, _story, _scenes) = (cyclesPerRound, healthy, healthy, scenes);
     }
 
