@@ -24,6 +24,11 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
     /// <summary>The measurement test's statistic beyond which a failure is gross.</summary>
     private readonly double _limit = detector.Thresholds.Standing;
 
+    private readonly RecurrenceTest _recurrence = new(unit.Model.Alarms.FalseAlarmInterval / unit.Model.Cycle);
+    private string[] _lastStrained = [];
+    private long _faultsVersion;
+    private bool _isRecurring;
+    private bool _isRaised = unit.Board.Find(Id) is not null;
     private BalanceTest? _test;
     private Linearisation? _testedAt;
     private Debounce _failing = new(unit.Board.Find(Id)?.Since);
@@ -36,13 +41,11 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
         bool fails = !solved.Assessment.Global.Passed && FailsGrossly(solved.Reconciler.Estimator.Linearisation, deadline);
         int onDelay = unit.Times.Patience * (isSuspected ? 8 : 3);
         onDelay += detector.Errors.Movement.IsRestless ? unit.Times.Cycles(unit.Times.SettlingSeconds) : 0;
-        if (trust.IsSettled && _failing.Observe(fails && !isNamed, unit.Board.Now, onDelay, offDelay: 2 * unit.Times.Dwell))
+        if (trust.IsSettled)
         {
-            unit.Board.Clear(Id);
-            if (_failing.IsOn)
-            {
-                Raise(solved);
-            }
+            _failing.Observe(fails && !isNamed, unit.Board.Now, onDelay, offDelay: 2 * unit.Times.Dwell);
+            WatchRecurrence(fails, isNamed, solved);
+            Announce(solved);
         }
 
         if (!fails && !_failing.IsOn)
@@ -54,6 +57,47 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
         for (int j = 0; j < trust.Doubtful.Length && _test is not null; j++)
         {
             trust.Doubtful[j] |= _test.Z[j] > _limit || Math.Abs(_test.Adjustments[j]) > 0.1 * evidence.Scales[j];
+        }
+    }
+
+    /// <summary>
+    /// Readings that lie further apart than the plant takes to settle are independent, and come too seldom to wait for
+    /// a long run of failures. Failures that come and go are then an alarm too. One that stays is the diagnosis's.
+    /// </summary>
+    private void WatchRecurrence(bool fails, bool isNamed, ResultBuilder solved)
+    {
+        bool hasCause = isNamed || unit.Faults.Version != _faultsVersion;
+        _faultsVersion = unit.Faults.Version;
+        if (!unit.Times.IsSparse || hasCause)
+        {
+            _recurrence.Reset();
+        }
+        else
+        {
+            _recurrence.Observe(fails, unit.Board.Now);
+        }
+
+        _isRecurring = _recurrence.IsOn && (_isRecurring || !fails);
+        _lastStrained = fails && unit.Times.IsSparse ? Strained(solved) : _lastStrained;
+    }
+
+    private void Announce(ResultBuilder solved)
+    {
+        bool isDue = _failing.IsOn || _isRecurring;
+        if (isDue == _isRaised)
+        {
+            return;
+        }
+
+        _isRaised = isDue;
+        unit.Board.Clear(Id);
+        if (_failing.IsOn)
+        {
+            Raise(Strained(solved), "have not closed", _failing.Since);
+        }
+        else if (_isRecurring)
+        {
+            Raise(_lastStrained, "have failed again and again", _recurrence.Since);
         }
     }
 
@@ -75,8 +119,18 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
         return fails;
     }
 
-    /// <summary>Names the balances that hold the meters which are most out of line.</summary>
-    private void Raise(ResultBuilder solved)
+    private void Raise(string[] names, string how, DateTimeOffset since)
+    {
+        string what = names is []
+            ? "The readings have broken the model's limits"
+            : $"The balances around {Prose.List(names)} {how}";
+        string message =
+            $"{what} since {Prose.Time(since)}; no single meter explains it, so the model may be wrong there.";
+        unit.Board.Post(new Alarm(Id, AlarmKind.Imbalance, names, double.NaN, since, message));
+    }
+
+    /// <summary>The balances that hold the meters which are most out of line.</summary>
+    private string[] Strained(ResultBuilder solved)
     {
         UnitModel model = unit.Model;
         Evidence evidence = unit.Horizon.Evidence;
@@ -87,13 +141,10 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
 
         double[] strains = [.. Enumerable.Range(0, model.Balances.Count).Select(StrainOf)];
         double worst = strains.DefaultIfEmpty().Max();
-        string[] names = [.. strains.Index()
+        return [.. strains.Index()
             .Where(row => row.Item > worst / 2)
             .OrderByDescending(row => row.Item)
             .Take(MostNamed)
             .Select(row => model.Balances[row.Index].Name)];
-        string what = names is [] ? "The readings have broken the model's limits" : $"The balances around {Prose.List(names)} have not closed";
-        string message = $"{what} since {Prose.Time(_failing.Since)}; no single meter explains it, so the model may be wrong there.";
-        unit.Board.Post(new Alarm(Id, AlarmKind.Imbalance, names, double.NaN, _failing.Since, message));
     }
 }

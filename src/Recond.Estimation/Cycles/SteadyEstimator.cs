@@ -160,7 +160,7 @@ internal sealed class SteadyEstimator : IEstimator
     /// </summary>
     private bool IsExcused(SolverFailure failure) => (failure.IsOutOfTime && _unit.Horizon.Age < _model.Horizon)
         || _present.CyclesSinceLoadChange < _model.Horizon
-        || Shutdown.Holds(_model, _unit.Horizon);
+        || Shutdown.Holds(_unit);
 
     /// <summary>The equations that the switches leave on. A node that loses an unknown amount is solved without.</summary>
     private void ChooseEquations()

@@ -105,7 +105,12 @@ internal sealed class BalancePriors
         // An equation that is known to err by nearly this much when the plant moves is likelier to have than a meter.
         double share = _errors.AllowanceOf(cause.Index) * Math.Pow(_candidates.Deviations[candidate], 2);
         bool isStrained = share > 0.25 && Math.Abs(size) * _candidates.Deviations[candidate] < 15;
-        return isStrained ? MeterCost - Explanations.Margin - 2 : BalanceCost;
+        if (!isStrained)
+        {
+            return BalanceCost;
+        }
+
+        return _errors.Movement.IsRestless ? MeterCost - Explanations.Margin - 2 : MeterCost;
     }
 
     private double CostOfMovement(int meter, double bias)
@@ -122,7 +127,7 @@ internal sealed class BalancePriors
 
         // Two standard deviations are no evidence of anything.
         double uncontrolled = Math.Max(0, (Math.Pow(jump - bias, 2) / variance) - 9) + CostOfCoincidence(meter);
-        if (T.On && T.Shows(100 + meter + 1)) T.Say($"F{meter + 1} bias {bias:G3} jump {jump:G3} sd {Math.Sqrt(variance):G3} coin {CostOfCoincidence(meter):F1} load {load:F3}"); //TRACE
+        if (T.On && !T.Auto && T.Shows(100 + meter + 1)) T.Say($"F{meter + 1} bias {bias:G3} jump {jump:G3} sd {Math.Sqrt(variance):G3} coin {CostOfCoincidence(meter):F1} load {load:F3}"); //TRACE
         double controlled = isStream ? Math.Pow(bias / (ControlledFault * load * _window.ReferenceEnd.Values[meter]), 2) : 2;
         return double.MinNumber(uncontrolled, controlled);
     }

@@ -79,11 +79,12 @@ internal sealed class BalanceResiduals
         DateTimeOffset time, EquationSystem equations, ReadOnlySpan<double> estimate, ReadOnlySpan<double> catchUp, ErrorModel errors)
     {
         TakeReadings(catchUp);
-        Moment now = _spare ?? new Moment(new double[_balances.Variables]);
+        Moment now = _spare ?? new Moment(_balances.Variables);
         _spare = null;
         now.Time = time;
         now.Equations = equations;
         estimate.CopyTo(now.Estimate);
+        _readings.CopyTo(now.Readings, 0);
         _moments.Enqueue(now);
 
         bool hasReadings = _spikes.Push(_readings, Residuals.NoiseVariances);
@@ -135,6 +136,7 @@ internal sealed class BalanceResiduals
         }
 
         moment.Equations.Evaluate(cycle.Values, cycle.Imbalances, [], _scratch);
+        KeepTrueMoves(moment, errors.Standing);
 
         // What the rows that set a variable to zero say is among the values already.
         for (int row = 0; row < _balances.Rows; row++)
@@ -208,6 +210,29 @@ internal sealed class BalanceResiduals
         {
             values[j] = 0;
             _balances.IsKnown[j] = true;
+        }
+    }
+
+    /// <summary>A brief move looks like a spike in each tag alone. If a row closes better with it, it was real.</summary>
+    private void KeepTrueMoves(Moment moment, Block standing)
+    {
+        Block cycle = Residuals.Cycle;
+        bool hasSpikes = false;
+        for (int j = 0; j < _cleaned.Length; j++)
+        {
+            bool isRead = _balances.IsKnown[j] && !double.IsNaN(moment.Readings[j]);
+            _cleaned[j] = isRead ? moment.Readings[j] : cycle.Values[j];
+            hasSpikes |= _cleaned[j] != cycle.Values[j];
+        }
+
+        for (int row = 0; row < _lastImbalances.Length && hasSpikes; row++)
+        {
+            double expected = double.IsNaN(_lastImbalances[row]) ? standing.Imbalances[row] : _lastImbalances[row];
+            double unfiltered = moment.Equations.Evaluate(row, _cleaned, [], _scratch);
+            if (Math.Abs(unfiltered - expected) < Math.Abs(cycle.Imbalances[row] - expected))
+            {
+                cycle.Imbalances[row] = unfiltered;
+            }
         }
     }
 
@@ -290,12 +315,15 @@ internal sealed class BalanceResiduals
     }
 
     /// <summary>What is kept of a cycle while its readings are in the spike filter.</summary>
-    private sealed class Moment(double[] estimate)
+    private sealed class Moment(int variables)
     {
         public DateTimeOffset Time { get; set; }
 
         public EquationSystem Equations { get; set; } = null!;
 
-        public double[] Estimate => estimate;
+        public double[] Estimate { get; } = new double[variables];
+
+        /// <summary>Spikes and all.</summary>
+        public double[] Readings { get; } = new double[variables];
     }
 }

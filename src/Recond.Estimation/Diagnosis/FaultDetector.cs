@@ -177,7 +177,7 @@ internal sealed class FaultDetector
         {
             int first = _history.End(0, NoiseModel.LengthOf(scale));
             int end = _history.End(first, NoiseModel.LengthOf(scale));
-            if (_lesson.Compare(first, end, end) && !_lesson.Reference.IsRemembered && _suspected.Count == 0 && !_screen.Leads.Exists(lead => lead.ProvenCycles > 0))
+            if (_lesson.Compare(first, end, end) && !_lesson.Reference.IsRemembered && _suspected.Count == 0 && !_screen.HasProvenLead)
             {
                 Errors.Learn(_lesson, _test, scale);
             }

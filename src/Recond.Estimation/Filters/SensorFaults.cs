@@ -13,8 +13,11 @@ namespace Recond.Estimation.Filters;
 /// </summary>
 internal sealed class SensorFaults(UnitContext unit, FaultDetector detector, Func<int, SensorGate> gateOf) : IFaultModel
 {
-    /// <summary>Whether the model is known to be off for a reason that needs no further alarm.</summary>
-    public bool IsExplained { get; set; }
+    private int _unexplainedCycles;
+
+    /// <summary>Call it in each cycle, with whether the model is off for a reason that needs no further alarm.</summary>
+    public void Observe(bool isExplained) =>
+        _unexplainedCycles = isExplained ? 0 : Math.Min(_unexplainedCycles + 1, unit.Times.Settling);
 
     public bool IsPossible(Cause cause) => !cause.IsBalance;
 
@@ -34,8 +37,7 @@ internal sealed class SensorFaults(UnitContext unit, FaultDetector detector, Fun
         }
 
         // With no other meter to list, the alarm would leave this one out. The values are in doubt all the same.
-        return IsExplained
-            || verdict.Cycles < unit.Times.Settling / 3
+        return Math.Min(_unexplainedCycles, verdict.Cycles) < unit.Times.Settling / 3
             || unit.Faults.All.Any(fault => fault.IsAmbiguous)
             || !Others(sensor).Any();
     }

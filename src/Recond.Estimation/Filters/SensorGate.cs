@@ -37,6 +37,7 @@ internal sealed class SensorGate(TimeScales times)
     private RunningMean _level;
     private double _deviation;
     private int _agreed;
+    private bool _wasOdd;
 
     /// <summary>How many readings in a row have been far off on one side.</summary>
     public int Run { get; private set; }
@@ -65,6 +66,16 @@ internal sealed class SensorGate(TimeScales times)
 
         // Once a run has begun, noise may bring a reading back half way without ending it.
         bool continues = Run > 0 && z * Math.Sign(_level.Value) > (Run > 1 ? Far / 2 : Far);
+
+        // One reading out of line may be a spike on top of a bias.
+        bool isOdd = IsSetAside && !(continues && IsLevel(z));
+        bool isForgiven = isOdd && !_wasOdd;
+        _wasOdd = isOdd;
+        if (isForgiven)
+        {
+            return Ruling.SetAside;
+        }
+
         if (!continues)
         {
             Run = 0;
@@ -88,8 +99,14 @@ internal sealed class SensorGate(TimeScales times)
 
         // A sensor must have agreed for a while before a jump is held against it, and not against the filter.
         bool cameAtOnce = _recent.Value / _level.Value < 0.25 && _agreed >= times.Patience;
-        bool isLevel = Math.Abs(z - _level.Value) < Far + (0.1 * Math.Abs(_level.Value)) || Math.Abs(z) > 2.5 * Math.Abs(_level.Value);
-        return cameAtOnce && isLevel && Run <= 2 * times.Patience ? Ruling.SetAside : Followed();
+        return cameAtOnce && IsLevel(z) && Run <= 2 * times.Patience ? Ruling.SetAside : Followed();
+    }
+
+    /// <summary>Whether a reading is where the run has been, or so far beyond that it can only be a spike.</summary>
+    private bool IsLevel(double z)
+    {
+        double size = Math.Abs(_level.Value);
+        return Math.Abs(z - _level.Value) < Far + (0.1 * size) || Math.Abs(z) > 2.5 * size;
     }
 
     private Ruling Followed()

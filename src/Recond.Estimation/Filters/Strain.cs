@@ -36,7 +36,9 @@ internal sealed class Strain(TimeScales times, double delay)
         {
             int memory = MemoryOf(times);
             _followings = _quiet + 1 < _catching ? _followings + 1 : 1;
-            _doubt = _quiet < memory ? Math.Max(_catching, Math.Min(2 * _doubt, memory)) : _catching;
+            // Surprises that come within a few cycles of each other are one.
+            double longer = _quiet < times.Dwell / 2 ? _doubt : 2 * _doubt;
+            _doubt = _quiet < memory ? Math.Max(_catching, Math.Min(longer, memory)) : _catching;
         }
 
         _quiet = isSurprised ? 0 : _quiet + 1;

@@ -3,6 +3,7 @@ using Recond.Estimation.Diagnosis.Expectations;
 using Recond.Estimation.Diagnosis.Residuals;
 using Recond.Estimation.Horizons;
 using Recond.Estimation.Reconciling;
+using Recond.Estimation.Steadiness;
 using Recond.Models;
 using Recond.Models.Equations;
 
@@ -49,7 +50,7 @@ internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) :
     {
         Array.Clear(Shifts);
         _noiseOf ??= detector.Errors.NoiseOfRow;
-        IsMoving = _transients.Observe(time, evidence, steady, _noiseOf);
+        IsMoving = _transients.Observe(time, evidence, steady, _noiseOf) && !Shutdown.Holds(unit);
         _hasOffsets = (IsMoving || HasSubstitutes(evidence)) && Prepare(equations, evidence, steady);
         IsMoving &= _hasOffsets;
         if (_hasOffsets)

@@ -86,8 +86,6 @@ internal sealed class PresentLocations
     /// <summary>Call it after that search. It puts the moving tags' levels in place of their locations.</summary>
     public void Apply(Evidence evidence)
     {
-        // Readings that lie further apart than the plant takes to settle say little of each other.
-        bool isSparse = _unit.Times.CycleSeconds >= _unit.Times.SettlingSeconds;
         foreach (int j in _horizon.Meters)
         {
             TagTracker tracker = _trackers[j];
@@ -104,7 +102,7 @@ internal sealed class PresentLocations
             }
 
             double strayed = isTracked ? 0 : tracker.StrayShare * evidence.NoiseVariances[j];
-            double heldBack = isTracked || isSparse ? tracker.HeldBackVariance : 0;
+            double heldBack = isTracked || _unit.Times.IsSparse ? tracker.HeldBackVariance : 0;
             evidence.ExtraVariances[j] += strayed + heldBack + _unit.Habits.HoldingVariance(j, cycles: 1) + Lingering(j, evidence);
         }
     }

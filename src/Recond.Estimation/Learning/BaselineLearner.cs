@@ -69,7 +69,7 @@ public static class BaselineLearner
                 CycleResult result = unit.Step(snapshot, CancellationToken.None);
                 alarms.AddRange(result.Events.Where(e => e.Change == AlarmChange.Raised).Select(e => e.Alarm));
 
-                bool isRunning = unit.Detector.Cycles > before && !Shutdown.Holds(model, context.Horizon);
+                bool isRunning = unit.Detector.Cycles > before && !Shutdown.Holds(context);
                 if (isRunning && unit.Detector.Suspected.Count == 0)
                 {
                     survey.Add(unit.Detector, context.Faults);

@@ -1,5 +1,4 @@
 using Recond.Estimation.Horizons;
-using Recond.Models;
 
 namespace Recond.Estimation.Steadiness;
 
@@ -13,12 +12,21 @@ internal static class Shutdown
     private const double Trickle = 0.15;
 
     /// <summary>Whether three in four of the nodes' streams that have a reading are down to a trickle.</summary>
-    public static bool Holds(UnitModel model, Horizon horizon)
+    public static bool Holds(UnitContext unit)
     {
-        int[] flows = [.. model.Nodes.SelectMany(node => node.In.Concat(node.Out)).Distinct()
-            .Where(j => horizon.Evidence.InUse[j])];
-        int stopped = flows.Count(j => Math.Abs(horizon.Evidence.Locations[j])
-            <= Math.Max(Trickle * model.Variables[j].UsualLevel, 3 * horizon.Evidence.Scales[j]));
-        return flows.Length > 0 && 4 * stopped >= 3 * flows.Length;
+        Evidence evidence = unit.Horizon.Evidence;
+        int flows = 0;
+        int stopped = 0;
+        foreach (int j in unit.Streams)
+        {
+            if (evidence.InUse[j])
+            {
+                double trickle = Math.Max(Trickle * unit.Model.Variables[j].UsualLevel, 3 * evidence.Scales[j]);
+                flows++;
+                stopped += Math.Abs(evidence.Locations[j]) <= trickle ? 1 : 0;
+            }
+        }
+
+        return flows > 0 && 4 * stopped >= 3 * flows;
     }
 }

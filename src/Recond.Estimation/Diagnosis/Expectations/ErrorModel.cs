@@ -26,6 +26,9 @@ internal sealed class ErrorModel
     /// <summary>The offsets that a baseline has learned may since have moved by this share of what they may be.</summary>
     private const double BaselineShare = 0.6;
 
+    /// <summary>Where nothing healthy is known to cause scatter, a lesson counts for this much, as it may be a drift.</summary>
+    private const double Reluctance = 0.1;
+
     private readonly UnitModel _model;
     private readonly CycleResiduals _residuals;
     private readonly RelaxedBalances _balances;
@@ -33,7 +36,9 @@ internal sealed class ErrorModel
     private readonly TimeScales _times;
     private readonly Movement _movement;
     private readonly double[] _shifts;
+    private readonly double[] _allowances;
     private readonly int[] _seenCycles;
+    private readonly float[,] _lastScores;
     private readonly double _standingShare;
 
     public ErrorModel(
@@ -52,6 +57,8 @@ internal sealed class ErrorModel
         _times = times;
         _movement = new Movement(residuals, noise, times);
         _shifts = new double[_balances.Rows];
+        _allowances = new double[_balances.Rows];
+        _lastScores = new float[noise.Scales, _balances.Rows];
         _seenCycles = new int[_balances.Columns];
 
         // The tests share one threshold, and standing offsets need a lower one than noise does.
@@ -73,7 +80,7 @@ internal sealed class ErrorModel
     public ReadOnlySpan<double> Shifts => _shifts;
 
     /// <summary>The part of a row's variance in the last window that was allowed for the plant's movement.</summary>
-    public double AllowanceOf(int row) => Movement.AllowanceFor(row, _movement[row], _shifts[row]);
+    public double AllowanceOf(int row) => _allowances[row];
 
     /// <summary>The variance that one reading of each meter gives a row, roughly; 0 before the first residuals.</summary>
     public double NoiseOfRow(int row) => 2 * Math.Pow(_balances.ScaleOf(_balances.Variables + row), 2);
@@ -94,7 +101,10 @@ internal sealed class ErrorModel
 
     /// <summary>Weighs a test for a window, and runs it on what that window shows beyond the expected.</summary>
     /// <param name="offsetWander">The share of what healthy offsets may be that they are allowed to have changed by.</param>
-    public void Test(Window window, ScoreTest test, double offsetWander = OffsetWander)
+    public void Test(Window window, ScoreTest test, double offsetWander = OffsetWander) =>
+        Test(window, test, offsetWander, isLesson: false);
+
+    private void Test(Window window, ScoreTest test, double offsetWander, bool isLesson)
     {
         _movement.Measure(window);
         Span<double> variances = test.Variances;
@@ -109,6 +119,12 @@ internal sealed class ErrorModel
         {
             int column = _balances.Variables + row;
             _shifts[row] = Movement.LessHoldUp(window.Recent, row) - Movement.LessHoldUp(window.Reference, row);
+            _allowances[row] = Movement.AllowanceFor(row, _movement[row], _shifts[row]);
+            if (_movement[row].IsOver && !isLesson && !window.IsAbsolute && !Movement.IsRestless)
+            {
+                _allowances[row] = Math.Min(_allowances[row], SquaredUnevenness(window, row));
+            }
+
             variances[column] = Noise.ScatterAt(scale, row)
                 + AllowanceOf(row)
                 + (ContentsVariance(row) * _movement.RateVariance)
@@ -128,7 +144,11 @@ internal sealed class ErrorModel
     /// <summary>Learns from a window that is taken to be healthy.</summary>
     public void Learn(Window window, ScoreTest test, int scale)
     {
-        Test(window, test);
+        Test(window, test, OffsetWander, isLesson: true);
+
+        // Rows that unmeasured variables join into one balance all see its residual, and must share it.
+        int checkedRows = _balances.Rows - test.ScoreVariances[_balances.Variables..].Count(0.0);
+        double share = Math.Min(1, (double)_balances.System.Rank / Math.Max(1, checkedRows));
         double squares = 0;
         double rows = 0;
         for (int row = 0; row < _balances.Rows; row++)
@@ -145,11 +165,12 @@ internal sealed class ErrorModel
             double resting = Math.Max(0, 1 - (AllowanceOf(row) / variance));
             double fromMeters = Math.Max(0, 1 - (test.Variances[column] / variance));
 
-            squares += fromMeters * fromMeters * NoiseModel.Clipped(score);
+            double noise = Movement.MayScatter(row) ? score : LessDrift(scale, row, score);
+            squares += fromMeters * fromMeters * NoiseModel.Clipped(noise);
             rows += fromMeters * fromMeters;
             if (resting > 0)
             {
-                Noise.LearnScatter(scale, row, score, variance, resting * resting * (Movement.IsRestless || row >= _model.Nodes.Count ? 1 : T.K(2, 0.1)));
+                Noise.LearnScatter(scale, row, noise, share * variance, resting * resting * (Movement.MayScatter(row) ? 1 : Reluctance));
             }
 
             Movement.Learn(row, _movement[row], _shifts[row], score * Math.Sqrt(variance), variance);
@@ -172,6 +193,32 @@ internal sealed class ErrorModel
         }
     }
 
+    /// <summary>
+    /// A drift gives one window after another the same score. Over windows that outlast its correlation noise does
+    /// not, so there it is learned from the difference between two.
+    /// </summary>
+    private double LessDrift(int scale, int row, double score)
+    {
+        double last = _lastScores[scale, row];
+        _lastScores[scale, row] = (float)score;
+        bool isLong = NoiseModel.LengthOf(scale) >= _times.Patience;
+        return isLong ? (score - last) / Math.Sqrt(2) : score;
+    }
+
+    /// <summary>A move that is over has done no more to the reference than that shows between its ends.</summary>
+    private double SquaredUnevenness(Window window, int row)
+    {
+        double mean = Movement.LessHoldUp(window.Reference, row);
+        double start = Movement.LessHoldUp(window.ReferenceStart, row) - mean;
+        double end = Movement.LessHoldUp(window.ReferenceEnd, row) - mean;
+        return Math.Max(start * start, end * end);
+    }
+
+    /// <summary>A percentage gives a spread that follows the reading, and a block's may have been above the present.</summary>
+    private double VarianceIn(Block block, int j, Spread spread, double present) => spread.IsRelative && _model.Dynamics is null
+        ? double.MaxNumber(present, Math.Pow(spread.Amount * block.Values[j], 2))
+        : present;
+
     /// <summary>A jolt shows that the plant did something between two readings that nobody saw.</summary>
     private static double JoltVariance(Block block, int row) => block.Jolts[row] / block.Length;
 
@@ -182,9 +229,12 @@ internal sealed class ErrorModel
 
     private double NoiseOfMeter(Window window, int j, double factor)
     {
-        double share = Noise.VarianceOfMean(j, window.Recent.Length);
-        share += window.IsAbsolute ? 0 : Noise.VarianceOfMean(j, window.Reference.Length);
-        return (factor * share * _residuals.NoiseVariances[j]) + _habits.HoldingVariance(j, window.Recent.Length);
+        Spread noise = j < _model.Variables.Count ? _model.Variables[j].Noise : default;
+        double OfMean(Block block) =>
+            Noise.VarianceOfMean(j, block.Length) * VarianceIn(block, j, noise, _residuals.NoiseVariances[j]);
+
+        double variance = OfMean(window.Recent) + (window.IsAbsolute ? 0 : OfMean(window.Reference));
+        return (factor * variance) + _habits.HoldingVariance(j, window.Recent.Length);
     }
 
     private double OffsetOfMeter(Window window, int j, double wander)
@@ -196,8 +246,10 @@ internal sealed class ErrorModel
         }
 
         // A gain error follows the reading, so it changes when the plant moves.
-        Spread accuracy = _model.Variables[j].Offset;
-        bool hasLevel = accuracy.IsRelative && (!window.IsAbsolute || _model.Baseline is not null);
+        Variable meter = _model.Variables[j];
+        Spread accuracy = meter.Offset.IsGiven ? meter.Offset : meter.Noise;
+        offset = VarianceIn(window.Recent, j, accuracy, offset);
+        bool hasLevel = accuracy.IsRelative && _model.Dynamics is null && (!window.IsAbsolute || _model.Baseline is not null);
         double moved = hasLevel ? accuracy.Amount * (window.Recent.Values[j] - window.Reference.Values[j]) : 0;
         double share = window.IsAbsolute ? _standingShare : (wander * wander) + Unseen(window, j);
         return (share * offset) + (moved * moved);

@@ -12,7 +12,8 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
     private const double Significant = 4;
 
     private readonly RelaxedBalances _balances = residuals.Balances;
-    private readonly (double Rate, double Jump, double Shift)[] _squares = new (double, double, double)[residuals.Balances.Variables];
+    private readonly (double Within, double Before, double Jump, double Shift)[] _squares =
+        new (double, double, double, double)[residuals.Balances.Variables];
     private readonly RowMovement[] _rows = new RowMovement[residuals.Balances.Rows];
 
     public ref readonly RowMovement this[int row] => ref _rows[row];
@@ -32,6 +33,7 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
         double reference = window.IsAbsolute ? double.PositiveInfinity : window.Reference.Length * times.CycleSeconds;
         RateVariance = 2 * ((1 / (recent * recent)) + (1 / (recent * reference)) + (1 / (reference * reference)));
 
+        int meters = 0;
         int movedMeters = 0;
         int jumpedMeters = 0;
         for (int j = 0; j < _balances.Variables; j++)
@@ -40,15 +42,18 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
             double before = SquaredChange(j, window.ReferenceEnd, window.ReferenceStart) / (reference * reference);
             double jump = SquaredChange(j, window.Recent, window.ReferenceEnd) / (recent * recent);
             double shift = SquaredChange(j, window.Recent, window.Reference);
-            _squares[j] = (within + before, jump, shift);
+            _squares[j] = (within, before, jump, shift);
+            meters += _balances.IsKnown[j] ? 1 : 0;
             movedMeters += _balances.IsKnown[j] && within + before + jump + shift > 0 ? 1 : 0;
             jumpedMeters += _balances.IsKnown[j] && jump > 0 ? 1 : 0;
         }
 
-        HasPlantMoved = jumpedMeters > 1;
+        // Among thousands of meters a few always seem to have moved.
+        int few = meters / 10;
+        HasPlantMoved = jumpedMeters > Math.Max(1, few);
         for (int row = 0; row < _balances.Rows; row++)
         {
-            _rows[row] = movedMeters > 1 ? MeasureRow(window, row, isPlantMoving: movedMeters > 2) : default;
+            _rows[row] = movedMeters > 1 ? MeasureRow(window, row, isPlantMoving: movedMeters > Math.Max(2, few)) : default;
         }
     }
 
@@ -69,12 +74,17 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
         Sum rates = default;
         Sum lately = default;
         Sum shifts = default;
+        Sum now = default;
         for (int k = 0; k < variables.Length; k++)
         {
-            (double rate, double jump, double shift) = _squares[variables[k]];
-            double weight = slopes[k] * slopes[k];
+            (double within, double before, double jump, double shift) = _squares[variables[k]];
+            double rate = within + before;
+
+            // What is worked out from a failing meter moves with it.
+            double weight = _balances.IsKnown[variables[k]] || isPlantMoving ? slopes[k] * slopes[k] : 0;
             rates.Add(weight * rate);
             lately.Add(weight * (rate + jump));
+            now.Add(weight * (within + jump));
             shifts.Add(weight * shift);
         }
 
@@ -86,7 +96,8 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
             hasMoved || isPlantMoving ? Math.Max(shifts.Others + shifts.Largest, 0) : 0,
             hasMoved || isPlantMoving ? window.Recent.OutflowRates[row] - window.Reference.OutflowRates[row] : 0,
             residuals.OutflowVariances[row] * RateVariance,
-            residuals.IsOutflowGuessed[row] ? window.Recent.Length * times.CycleSeconds : double.PositiveInfinity);
+            residuals.IsOutflowGuessed[row] ? window.Recent.Length * times.CycleSeconds : double.PositiveInfinity,
+            IsOver: now.Others == 0);
     }
 
     /// <summary>A sum that keeps its largest term apart.</summary>
@@ -111,10 +122,12 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
 /// <param name="OutflowRate">Of a node: its outflow's rate of change, less the reference's.</param>
 /// <param name="OutflowRateVariance">Of the noise in that.</param>
 /// <param name="GuessedSeconds">The window's length if that rate is guessed from the inflow, and else infinity.</param>
+/// <param name="IsOver">Whether all of it was in the reference.</param>
 internal readonly record struct RowMovement(
     double SquaredRate,
     double SquaredShift,
     double SquaredReach,
     double OutflowRate,
     double OutflowRateVariance,
-    double GuessedSeconds);
+    double GuessedSeconds,
+    bool IsOver);

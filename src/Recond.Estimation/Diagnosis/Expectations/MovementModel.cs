@@ -26,7 +26,7 @@ internal sealed class MovementModel
     private readonly HoldUpEstimate[] _holdUps;
     private readonly UncertainScale[] _lags;
     private readonly UncertainScale?[] _approximations;
-    private RunningMean _movingShare = new(1, 1);
+    private RunningMean _movingShare;
 
     /// <param name="balances">The number of rows that are balances, or 0 for a filter.</param>
     public MovementModel(UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known)
@@ -49,7 +49,10 @@ internal sealed class MovementModel
     /// Whether the plant moves most of the time. On one that does, a stream that jumps has probably moved, and what it
     /// does to a vessel may hide in the noise. On one that stands still, it is likelier to be a meter that failed.
     /// </summary>
-    public bool IsRestless => _movingShare.Value > 0.5;
+    public bool IsRestless => _movingShare.Value > 0.6;
+
+    /// <summary>Whether a row may well scatter by more than its meters do: an equation, or a restless plant's node.</summary>
+    public bool MayScatter(int row) => row < _lags.Length && (IsRestless || row >= _holdUps.Length);
 
     public void NoteWindow(bool hasMoved) => _movingShare.Add(hasMoved ? 1 : 0, memory: 100);
 
@@ -62,9 +65,14 @@ internal sealed class MovementModel
     /// <summary>How long one side of a balance may take to answer a step of the other, in seconds.</summary>
     public double ResponseTimeOf(int row)
     {
+        if (row >= _holdUps.Length && !IsRestless)
+        {
+            return 2 * _lags[row].Typical;
+        }
+
         // A lag that was seen is waited out. One that is only feared would have begun to show sooner.
         double feared = IsRestless ? _slowest : _slowest / 8;
-        double lag = _lags[row].IsLearned ? 2 * _lags[row].Value : feared;
+        double lag = _lags[row].IsLearned ? Math.Max(2 * _lags[row].Typical, Math.Min(feared, 2 * _lags[row].Value)) : feared;
         double holdUp = row < _holdUps.Length ? Math.Abs(HoldUpOf(row)) + Math.Min(feared, 2 * HoldUpErrorOf(row)) : 0;
         return Math.Max(Math.Max(lag, holdUp), IsRestless ? _briefest : 0);
     }

@@ -35,6 +35,9 @@ internal sealed class UncertainScale
     /// <summary>Its posterior mean.</summary>
     public double Value { get; private set; }
 
+    /// <summary>Its geometric mean, which is large only if the small values have been ruled out.</summary>
+    public double Typical { get; private set; }
+
     /// <summary>Whether the plant has moved enough to show anything of it.</summary>
     public bool IsLearned { get; private set; }
 
@@ -71,14 +74,17 @@ internal sealed class UncertainScale
         float best = _logWeights.Max();
         double total = 0;
         double sum = 0;
+        double halvings = 0;
         for (int k = 0; k < Points; k++)
         {
             _logWeights[k] = Math.Max(_logWeights[k] - best, -MostDoubt);
             double weight = MathF.Exp(_logWeights[k]);
             total += weight;
             sum += weight * ValueAt(k);
+            halvings += weight * k;
         }
 
         Value = sum / total;
+        Typical = _largest * Math.Pow(2, -halvings / total);
     }
 }

@@ -48,7 +48,7 @@ internal sealed class Investigator(
         errors.Test(_window, test);
         double score = Math.Abs(test.StandardScore(lead.Column));
         double before = Episode.ErrorIn(_window.Reference, errors.Movement, lead);
-        T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.Shows(r + 1) && T.On).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{errors.Movement.Dump(r)}"))); //TRACE
+        T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.On && (T.Shows(r + 1) || (T.Shows(999) && Math.Abs(lead.Weights[r]) * test.Balances.ScaleOf(test.Balances.Variables + r) > 0.3 * test.Balances.ScaleOf(lead.Column)))).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(test.Variances[test.Balances.Variables + r]):G2}/{errors.Movement.Dump(r)}"))); //TRACE
         if (Math.Max(score, lead.ProvenCycles > 0 ? ScoreAtRest(lead, before) : 0) < 0.8 * thresholds.Lead || IsRepair(lead, before, healthy))
         {
             return null;
@@ -109,7 +109,7 @@ internal sealed class Investigator(
     {
         // Meters jump more often than they drift, and a jump that is damped looks like a ramp at first.
         bool isDue = lead.ProvenCycles > times.Patience;
-        bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? 0.5 : 1.25)
+        bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? T.K(4, 0.25) : 1.25)
             || (stepsLead <= -Explanations.Margin && lead.Cycles >= times.Patience);
         if (!isShapeClear && lead.ProvenCycles <= times.Cycles(times.SettlingSeconds / 10))
         {
@@ -155,6 +155,7 @@ internal sealed class Investigator(
             }
         }
 
+        T.Say($"verdicts {verdicts.Count} wait {verdicts.Exists(verdict => faultModel.MustWait(verdict, _window))}"); //TRACE
         return verdicts.Exists(verdict => faultModel.MustWait(verdict, _window)) ? [] : [.. verdicts];
     }
 

@@ -20,7 +20,13 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
     private readonly double[][] _allowances =
         [.. Enumerable.Range(0, RecentScales).Select(_ => new double[test.Balances.Rows])];
 
+    /// <summary>Its windows are long enough for a plant's wander to show.</summary>
+    private readonly int _wanderScale = NoiseModel.ScaleOf(2 * times.Cycles(times.SettlingSeconds / 10));
+
     public List<Lead> Leads { get; } = [];
+
+    /// <summary>Whether some lead is strong enough for an alarm. The plant is then not taken for a healthy one.</summary>
+    public bool HasProvenLead => Leads.Exists(lead => lead.ProvenCycles > 0);
 
     /// <summary>The variance that the plant's recent movement may add to a row's imbalance.</summary>
     public double RecentAllowanceOf(int row) =>
@@ -38,7 +44,7 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
             if (end > 0 && _window.Compare(0, end, end))
             {
                 Test();
-                if (scale == NoiseModel.ScaleOf(2 * times.Patience) && Leads.Count == 0)
+                if (scale == _wanderScale && !HasProvenLead)
                 {
                     errors.NoteMovement();
                 }

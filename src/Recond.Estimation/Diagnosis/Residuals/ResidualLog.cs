@@ -58,7 +58,7 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
 
             double jolt = Math.Pow(_unexpected[row] - _last[row], 2);
             cycle.Jolts[row] = jolt > JoltLimit * JoltLimit * _variances[row] ? jolt : 0;
-            _last[row] = _unexpected[row];
+            _last[row] = _isOn[row] ? _unexpected[row] : _last[row];
         }
 
         return Store(cycle);

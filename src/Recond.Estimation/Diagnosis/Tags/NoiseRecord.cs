@@ -11,8 +11,8 @@ internal sealed class NoiseRecord(DateTimeOffset since, bool wasQuiet, (int Mete
     /// <summary>So many readings give a scatter to about a sixth.</summary>
     public const int Length = 32;
 
-    /// <summary>The median size of the difference of two standard normal numbers.</summary>
-    private const double MedianDifference = 0.954;
+    /// <summary>The median size of a standard normal number.</summary>
+    private const double MedianSize = 0.6745;
 
     private readonly List<double> _readings = [];
     private readonly List<double> _errors = [];
@@ -46,12 +46,15 @@ internal sealed class NoiseRecord(DateTimeOffset since, bool wasQuiet, (int Mete
     }
 
     /// <summary>The standard deviation of the readings, from the differences of those so many apart.</summary>
-    public double Scatter(int lag) => Medians.Of(Differences(_readings, lag).Select(Math.Abs)) / MedianDifference;
+    public double Scatter(int lag) => DeviationOf([.. Differences(_readings, lag)]) / Math.Sqrt(2);
+
+    /// <summary>The standard deviation of the errors. A burst of spikes reaches it less than it does differences.</summary>
+    public double ErrorScatter() => DeviationOf(_errors);
 
     /// <summary>The share of the readings' changes that shows as error: 1 for noise, 0 if the plant moves.</summary>
     public double ShareInResiduals()
     {
-        double typical = Scatter(lag: 1) * MedianDifference;
+        double typical = Medians.Of(Differences(_readings, lag: 1).Select(Math.Abs));
         return Medians.Of(Differences(_readings, lag: 1)
             .Zip(Differences(_errors, lag: 1))
             .Where(pair => Math.Abs(pair.First) >= typical)
@@ -72,6 +75,12 @@ internal sealed class NoiseRecord(DateTimeOffset since, bool wasQuiet, (int Mete
         double first = Covariance(1) / Covariance(0);
         double partial = ((Covariance(2) / Covariance(0)) - (first * first)) / (1 - (first * first));
         return Math.Max(0, 1 - (first * first)) * Math.Max(0, 1 - (partial * partial));
+    }
+
+    private static double DeviationOf(List<double> series)
+    {
+        double centre = Medians.Of(series);
+        return Medians.Of(series.Select(value => Math.Abs(value - centre))) / MedianSize;
     }
 
     private static IEnumerable<double> Differences(List<double> series, int lag) =>

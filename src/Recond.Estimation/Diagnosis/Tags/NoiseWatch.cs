@@ -14,7 +14,7 @@ namespace Recond.Estimation.Diagnosis.Tags;
 internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResiduals residuals, FaultRegister faults)
 {
     /// <summary>In sigmas: the roughness that is worth a look, and the one at which a meter is calm again.</summary>
-    private const double Rough = 2;
+    private const double Rough = 2.4;
     private const double Calm = 1.6;
 
     /// <summary>In sigmas: the scatter that is an alarm.</summary>
@@ -115,7 +115,7 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
     private bool IsNoisy(int j, NoiseRecord record)
     {
         double quick = record.Scatter(lag: 1);
-        if (!(record.Scatter(lag: 4) > Noisy * SigmaOf(j) && quick > Rough * SigmaOf(j)))
+        if (!(record.Scatter(lag: 4) > Noisy * SigmaOf(j) && quick > Calm * SigmaOf(j)))
         {
             return false;
         }
@@ -131,15 +131,20 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
         }
 
         // What moves smoothly into a vessel shows in its balance too. One that was never quiet must be all but white.
-        return share > 0.6 && unpredictable > (record.WasQuiet ? 0.4 : 0.9);
+        return share > 0.6 && record.ErrorScatter() > Noisy * SigmaOf(j) && unpredictable > (record.WasQuiet ? 0.4 : 0.9);
     }
 
     /// <summary>The size of a tag's second differences, in its sigmas. Levels and ramps do not reach it.</summary>
     private sealed class Roughness
     {
-        /// <summary>A bend counts for no more sigmas, so that a spike or a step alone makes no tag rough.</summary>
-        private const double Clip = 4;
+        /// <summary>A bend counts for no more sigmas.</summary>
+        private const double Clip = 5;
 
+        /// <summary>The mean of the smaller of two bends of white noise, as a share of the mean of one.</summary>
+        private const double MeanOfSmaller = 0.586;
+
+        private readonly double[] _bends = new double[3];
+        private int _next;
         private double _last = double.NaN;
         private double _lastChange = double.NaN;
         private int _sinceGlance;
@@ -155,10 +160,15 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
             _last = reading;
             _lastChange = change;
             _sinceGlance = Math.Min(_sinceGlance + 1, Glance);
-            if (double.IsFinite(bend / sigma))
+
+            // A spike or a step makes three bends in a row, so the smaller of two that are three apart is free of it.
+            double lasting = Math.Min(bend, _bends[_next]) / MeanOfSmaller;
+            _bends[_next] = bend;
+            _next = (_next + 1) % _bends.Length;
+            if (double.IsFinite(lasting / sigma))
             {
-                Recent.Add(Math.Min(bend / sigma, Clip), Glance);
-                Usual.Add(Math.Min(bend / sigma, Clip), 30 * Glance);
+                Recent.Add(Math.Min(lasting / sigma, Clip), Glance);
+                Usual.Add(Math.Min(lasting / sigma, Clip), 30 * Glance);
                 Scatter.Add(bend, Glance / 2.0);
             }
         }

@@ -1,0 +1,43 @@
+namespace Recond.Estimation.Alarms;
+
+/// <summary>
+/// Tells when independent samples have begun to fail far more often than they used to: Page's cumulative sum (1954)
+/// for a rise in their rate to one in two.
+/// </summary>
+/// <param name="samplesPerFalseAlarm">The wanted mean number of samples between false alarms.</param>
+internal sealed class RecurrenceTest(double samplesPerFalseAlarm)
+{
+    /// <summary>The samples over which the usual rate is averaged. It is never taken to be below one in so many.</summary>
+    private const double Memory = 1000;
+
+    private readonly double _limit = Math.Log(Math.Max(samplesPerFalseAlarm, Memory));
+
+    /// <summary>A plant that is not yet known may fail often.</summary>
+    private RunningMean _usualRate = new(0.2, weight: 5);
+
+    private double _sum;
+
+    /// <summary>It comes on at the limit, and goes off when the sum has drained.</summary>
+    public bool IsOn { get; private set; }
+
+    /// <summary>The time of the first of the failures that count.</summary>
+    public DateTimeOffset Since { get; private set; }
+
+    public void Observe(bool fails, DateTimeOffset time)
+    {
+        Since = _sum > 0 ? Since : time;
+        double rate = Math.Clamp(_usualRate.Value, 1 / Memory, 0.4);
+        _sum = Math.Clamp(_sum + Math.Log(0.5 / (fails ? rate : 1 - rate)), 0, _limit);
+        IsOn = _sum >= _limit || (IsOn && _sum > 0);
+        if (!IsOn)
+        {
+            _usualRate.Add(fails ? 1 : 0, Memory);
+        }
+    }
+
+    public void Reset()
+    {
+        _sum = 0;
+        IsOn = false;
+    }
+}
