@@ -77,6 +77,12 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
             _recurrence.Observe(fails, unit.Board.Now);
         }
 
+        if (_isRecurring && !_recurrence.IsOn)
+        {
+            // Those failures have had their alarm, and must not add up to another.
+            detector.Spoil((int)((unit.Board.Now - _recurrence.Since) / unit.Model.Cycle) + 1);
+        }
+
         _isRecurring = _recurrence.IsOn && (_isRecurring || !fails);
         _lastStrained = fails && unit.Times.IsSparse ? Strained(solved) : _lastStrained;
     }

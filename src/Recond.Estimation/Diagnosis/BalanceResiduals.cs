@@ -31,6 +31,7 @@ internal sealed class BalanceResiduals
     private readonly int[] _added;
     private readonly int[] _stopRows;
     private readonly bool[] _isStopped;
+    private readonly DateTimeOffset[] _switchedAt;
     private readonly double[] _cleaned;
     private readonly double[] _lastImbalances;
     private readonly (int Row, int Stream)[] _switchedStreams;
@@ -50,6 +51,7 @@ internal sealed class BalanceResiduals
         _cleaned = new double[_balances.Variables];
         _isStopped = new bool[_balances.Variables];
         _lastImbalances = new double[_model.Balances.Count];
+        _switchedAt = new DateTimeOffset[_balances.Variables];
         _last = new double[_balances.Variables];
         _wasRead = new bool[_balances.Variables];
         _scratch = new double[_model.AllEquations.ScratchLength];
@@ -144,7 +146,7 @@ internal sealed class BalanceResiduals
             _balances.IsKnown[_balances.Variables + row] = !moment.Equations.IsOff(row) && row < _model.FirstZeroRow;
         }
 
-        ExcuseSwitchedNodes();
+        ExcuseSwitchedNodes(moment.Time);
 
         // Over a gap nobody knows what was held, and over no time at all there is no rate.
         double seconds = (moment.Time - _lastTime)?.TotalSeconds ?? 0;
@@ -195,6 +197,7 @@ internal sealed class BalanceResiduals
             {
                 errors.SetSeen(j, isSeen: false);
                 _isStopped[j] = isStopped;
+                _switchedAt[j] = moment.Time;
             }
         }
 
@@ -237,11 +240,11 @@ internal sealed class BalanceResiduals
     }
 
     /// <summary>While a branch fills or drains after a start or a stop, its nodes' balances prove nothing.</summary>
-    private void ExcuseSwitchedNodes()
+    private void ExcuseSwitchedNodes(DateTimeOffset time)
     {
         foreach ((int row, int stream) in _switchedStreams)
         {
-            if (_unit.Switches.SecondsSinceSwitched(stream) < _unit.Times.SettlingSeconds)
+            if ((time - _switchedAt[stream]).TotalSeconds < _unit.Times.SettlingSeconds)
             {
                 _balances.IsKnown[_balances.Variables + row] = false;
                 _laggedInflows[row] = default;

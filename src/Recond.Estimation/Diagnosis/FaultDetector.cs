@@ -57,7 +57,7 @@ internal sealed class FaultDetector
         _memory.Restore(noise, unit.Habits);
         Thresholds = new Thresholds(model, unit.Horizon.Meters.Length + model.Balances.Count);
         Errors = new ErrorModel(model, residuals, unit.Habits, noise, movement, times, Thresholds);
-        Noise = new NoiseWatch(model, unit.Horizon, residuals, unit.Faults);
+        Noise = new NoiseWatch(model, unit.Horizon, residuals, unit.Faults, movement);
         _log = new ResidualLog(residuals, _history, Errors);
         _screen = new Screen(_history, Errors, _test, Thresholds, times);
         _faultModel = faultModelFor(this);
@@ -258,6 +258,7 @@ internal sealed class FaultDetector
                 continue;
             }
 
+            T.Say($"review {size:G3} dev {fault.Gauge.Deviation:G3} n {fault.Gauge.Cycles} gone {isGone}"); //TRACE
             // Nothing leaks in.
             faults.Review(fault, isGone || (fault.Kind == AlarmKind.Leak && size < 0));
             if (fault is { Stage: FaultStage.Standing, IsAmbiguous: false })

@@ -13,7 +13,7 @@ namespace Recond.Estimation.Diagnosis;
 internal sealed class Memory
 {
     /// <summary>A baseline's scatter counts for so many windows of each length.</summary>
-    private const float BaselineWindows = 24;
+    private const float BaselineWindows = 6;
 
     private readonly UnitModel _model;
     private readonly TimeScales _times;

@@ -170,7 +170,7 @@ internal sealed class ErrorModel
             rows += fromMeters * fromMeters;
             if (resting > 0)
             {
-                Noise.LearnScatter(scale, row, noise, share * variance, resting * resting * (Movement.MayScatter(row) ? 1 : Reluctance));
+                Noise.LearnScatter(scale, row, noise, Math.Max(share * variance, Math.Min(variance, Noise.ScatterAt(scale, row))), resting * resting * (Movement.MayScatter(row) ? 1 : Reluctance));
             }
 
             Movement.Learn(row, _movement[row], _shifts[row], score * Math.Sqrt(variance), variance);

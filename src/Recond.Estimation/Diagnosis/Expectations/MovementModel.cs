@@ -21,6 +21,9 @@ internal sealed class MovementModel
     /// <summary>An engineer's figure for a hold-up is taken to be good to this share.</summary>
     private const double StatedHoldUpError = 0.25;
 
+    /// <summary>A vessel, or several that lack meters between them, is a first-order lag only to this share.</summary>
+    private const double FirstOrderError = 0.15;
+
     private readonly double _slowest;
     private readonly double _briefest;
     private readonly HoldUpEstimate[] _holdUps;
@@ -152,7 +155,9 @@ internal sealed class MovementModel
         // A hold-up that nobody has seen yet is taken to be positive. A failing outflow meter has the other sign.
         double squaredRate = movement.OutflowRate * movement.OutflowRate;
         bool fits = HoldUpOf(row) != 0 || imbalance * movement.OutflowRate > 0;
-        return hidden + (fits && squaredRate > 9 * movement.OutflowRateVariance ? squaredError * squaredRate : 0);
+        bool isClear = squaredRate > 9 * movement.OutflowRateVariance;
+        double misfit = Math.Pow(FirstOrderError * HoldUpOf(row), 2);
+        return hidden + (fits && isClear ? (squaredError + misfit) * squaredRate : 0);
     }
 
     private double ForLag(int row, in RowMovement movement) => Math.Pow(_lags[row].Value, 2) * movement.SquaredRate;

@@ -166,11 +166,12 @@ internal sealed class Investigator(
 
     private Verdict VerdictOf(Suspect[] suspects, double score, bool isRamp, int onset)
     {
-        // A large fault can be told from none in less time than it took to name it.
+        // A review must tell this fault from none time after time. For a large one that takes less than naming it did.
+        const double clearly = 8;
         int window = _window.Recent.Length;
-        double spare = score / thresholds.Alarm(window);
-        int review = (int)Math.Max(2 * times.Dwell / 3, Math.Min(window, window / spare));
-        double reviewScore = score * Math.Sqrt(Math.Min(1, (double)review / window));
+        double share = clearly / score;
+        int review = (int)Math.Max(2 * times.Dwell / 3, window * Math.Max(share, share * share));
+        double reviewScore = score * Math.Sqrt((double)review / window);
         return new Verdict(suspects, isRamp, history[onset - 1].Start, history.Length(0, onset), review, reviewScore);
     }
 }

@@ -56,6 +56,8 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
             _variances[row] = Math.Pow(_balances.ScaleOf(column), 2) + _test.Variances[column];
             _unexpected[row] = _isOn[row] ? _unexpected[row] + errors.Standing.Imbalances[row] : double.NaN;
 
+            cycle.Imbalances[row] = _unexpected[row];
+
             double jolt = Math.Pow(_unexpected[row] - _last[row], 2);
             cycle.Jolts[row] = jolt > JoltLimit * JoltLimit * _variances[row] ? jolt : 0;
             _last[row] = _isOn[row] ? _unexpected[row] : _last[row];
@@ -127,7 +129,8 @@ internal sealed class ResidualLog(CycleResiduals residuals, History history, Err
         for (int row = 0; row < _balances.Rows; row++)
         {
             // A row that is switched off counts as healthy.
-            double imbalance = double.IsFinite(_spikes.Output[row]) ? _spikes.Output[row] : errors.Standing.Imbalances[row];
+            bool wasOn = double.IsFinite(due.Imbalances[row] + _spikes.Output[row]);
+            double imbalance = wasOn ? _spikes.Output[row] : errors.Standing.Imbalances[row];
             due.Imbalances[row] = imbalance + (errors.Movement.HoldUpOf(row) * due.OutflowRates[row]);
         }
 

@@ -1,4 +1,5 @@
 using Recond.Estimation.Cycles;
+using Recond.Estimation.Diagnosis.Expectations;
 using Recond.Estimation.Diagnosis.Faults;
 using Recond.Estimation.Diagnosis.Residuals;
 using Recond.Estimation.Horizons;
@@ -11,7 +12,7 @@ namespace Recond.Estimation.Diagnosis.Tags;
 /// It is noisy if its roughness shows in the residuals. Where no balance checks it, it must have been quiet before,
 /// be the only rough one, and be as unpredictable as noise.
 /// </summary>
-internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResiduals residuals, FaultRegister faults)
+internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResiduals residuals, FaultRegister faults, MovementModel movement)
 {
     /// <summary>In sigmas: the roughness that is worth a look, and the one at which a meter is calm again.</summary>
     private const double Rough = 2.4;
@@ -127,7 +128,7 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
         double unpredictable = record.UnpredictableShare();
         if (double.IsNaN(share))
         {
-            return record.WasQuiet && _rough <= Math.Max(1, horizon.Meters.Length / 20) && unpredictable > 0.5;
+            return record.WasQuiet && _rough <= Math.Max(1, horizon.Meters.Length / 20) && unpredictable > (movement.IsRestless ? 0.9 : 0.5);
         }
 
         // What moves smoothly into a vessel shows in its balance too. One that was never quiet must be all but white.
