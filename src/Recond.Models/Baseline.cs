@@ -21,13 +21,16 @@ public sealed record MeterBaseline(double Noise, TimeSpan CorrelationTime, doubl
 /// <param name="CorrelationTime">Over longer than this, that scatter averages out.</param>
 public sealed record BalanceBaseline(double? Imbalance, double Scatter, TimeSpan CorrelationTime)
 {
-    /// <summary>In seconds, as are the next two. It is negative where the inflow follows the outflow.</summary>
+    /// <summary>In seconds, as are the next three. It is negative where the inflow follows the outflow.</summary>
     public double? HoldUp { get; init; }
 
     public double? HoldUpDeviation { get; init; }
 
     /// <summary>The balance is further off by about this times its terms' rates of change.</summary>
     public double? Lag { get; init; }
+
+    /// <summary>One side of the balance has been seen to follow the other within this time, and not sooner.</summary>
+    public double? DeadTime { get; init; }
 
     /// <summary>An equation is off by about this share of how far its terms are from their levels.</summary>
     public double? Approximation { get; init; }

@@ -5,7 +5,6 @@ using Recond.Estimation.Results;
 using Recond.Estimation.Solving;
 using Recond.Models;
 using Recond.Models.Files;
-using Recond.Numerics;
 
 namespace Recond.Estimation.Checking;
 
@@ -39,7 +38,9 @@ public static class ModelAnalyser
         assessment.Assess(evidence);
         Linearisation at = reconciler.Estimator.Linearisation;
         double[] scoreVariances = assessment.Test.Posterior.ScoreVariances().ToArray();
-        double[] detectable = DetectableBiases(at, evidence);
+        double[] detectable = model.Baseline is null
+            ? DetectableBiases.OfOneHorizon(at, evidence)
+            : DetectableBiases.WithBaseline(model, evidence, assessment.Solution);
         return new ModelAnalysis(
             model,
             at.System.Rank,
@@ -131,17 +132,6 @@ public static class ModelAnalyser
             : double.IsFinite(high - low) ? low + ((high - low) * share)
             : double.IsFinite(low) ? low + guess
             : high - Math.Min(guess, high > 0 ? share * high : guess));
-    }
-
-    /// <summary>Baarda's detectable bias: the limit plus the power's quantile, over the score's sigma.</summary>
-    private static double[] DetectableBiases(Linearisation at, Evidence evidence)
-    {
-        const double missRate = 0.1;
-        var test = new BalanceTest(at, Weighting.Lasting, Limits.Alpha);
-        test.Run(evidence, CancellationToken.None);
-        double[] variances = test.Posterior.ScoreVariances().ToArray();
-        double shift = Limits.Sidak(variances.Count(variance => variance > 0)) + Limits.OneSided(missRate);
-        return [.. variances.Select(variance => variance > 0 ? shift / Math.Sqrt(variance) : double.NaN)];
     }
 
     /// <summary>Whether a row has been emptied, for a switch or because an equation's error has a meter.</summary>

@@ -140,6 +140,11 @@ internal sealed class ResultBuilder
         var balances = new BalanceResult[_model.Balances.Count];
         for (int i = 0; i < balances.Length; i++)
         {
+            if (i < _model.Nodes.Count && _model.Nodes[i].HoldUp is { Accumulation: var accumulation })
+            {
+                Measured[accumulation] = Assessment.Values[accumulation];
+            }
+
             BalanceResult tested = Assessment.TestBalance(_balances, i, _horizon.Evidence);
             balances[i] = double.IsNaN(tested.Imbalance)
                 ? tested

@@ -29,12 +29,12 @@ internal sealed class BalanceFaults(
     public Func<int, double, double> PriorCosts(Candidates candidates, Window window) =>
         new BalancePriors(unit, residuals, detector.Errors, candidates, window, IsStuck).CostOf;
 
-    public bool MustWait(Verdict verdict, Window window)
+    public bool MustWait(Verdict verdict)
     {
-        double seconds = verdict.Cycles * unit.Times.CycleSeconds;
+        double seconds = verdict.LeastCycles * unit.Times.CycleSeconds;
         int[] meters = [.. verdict.Suspects.Where(s => !s.Cause.IsBalance).Select(s => s.Cause.Index)];
         return meters.Any(meter => detector.Noise.IsSuspect(meter) || HasTooFewReadings(meter, verdict.Cycles))
-            || verdict.Suspects.Any(suspect => seconds < TransientSeconds(suspect, window));
+            || verdict.Suspects.Any(suspect => seconds < TransientSeconds(suspect));
     }
 
     public void Declare(Verdict verdict, CancellationToken deadline)
@@ -56,7 +56,21 @@ internal sealed class BalanceFaults(
         // A meter leads if there is one, since the values then stay as the model has them.
         verdict = verdict with { Suspects = [.. verdict.Suspects.OrderBy(suspect => suspect.Cause.IsBalance)] };
         NamedFault fault = verdict.ToFault(KindOf(verdict));
+        fault.Leaders = [.. verdict.Suspects.Where(HasJumped)];
         unit.Faults.Add(fault, Sentences.Imbalance(fault, _model, residuals.Cycle.Values), verdict.Cycles);
+    }
+
+    /// <summary>
+    /// If a meter stayed where it had jumped to and the others followed, it was right all along. The plant has a dead
+    /// time that the model lacks, and the next such move must be waited out.
+    /// </summary>
+    public void NoteEnd(NamedFault fault)
+    {
+        double seconds = (residuals.Cycle.Start - fault.Since).TotalSeconds;
+        foreach (int row in fault.Leaders.Where(HasJumped).SelectMany(leader => RowsOf(leader.Cause)))
+        {
+            detector.Errors.Movement.NoteDeadTime(row, seconds);
+        }
     }
 
     private AlarmKind KindOf(Verdict verdict)
@@ -96,26 +110,30 @@ internal sealed class BalanceFaults(
     /// For how long the plant alone could give such an imbalance. A transient integrates to a change in contents,
     /// which is a hold-up time's worth of the change in flow. A fault goes on adding up.
     /// </summary>
-    private double TransientSeconds(Suspect suspect, Window window)
+    private double TransientSeconds(Suspect suspect)
     {
         // What leaves a node follows what enters it, so on a plant at rest only a feed can have changed first.
         MovementModel movement = detector.Errors.Movement;
-        (int index, bool isBalance) = suspect.Cause;
-        bool mayLead = !isBalance && !_outflows.Contains(index) && !window.IsAbsolute
-            && (window.Recent.Values[index] - window.ReferenceEnd.Values[index]) / suspect.Size >= 0.5;
-        if (!mayLead && !movement.IsRestless)
+        if (!movement.IsRestless && !(HasJumped(suspect) && !_outflows.Contains(suspect.Cause.Index)))
         {
             return 0;
         }
 
         RelaxedBalances balances = residuals.Balances;
-        return Enumerable.Range(0, _model.Balances.Count)
-            .Where(row => isBalance ? row == index : balances.VariablesOf(row).Contains(index))
+        return RowsOf(suspect.Cause)
             .Where(row => balances.System.IsRedundant(balances.Variables + row))
             .Select(movement.ResponseTimeOf)
             .DefaultIfEmpty()
             .Max();
     }
+
+    /// <summary>Whether a meter reads otherwise than before by half its error or more.</summary>
+    private bool HasJumped(Suspect suspect) =>
+        !suspect.Cause.IsBalance && (detector.Values[suspect.Cause.Index] - suspect.Before) / suspect.Size >= 0.5;
+
+    private IEnumerable<int> RowsOf(Cause cause) => cause.IsBalance
+        ? [cause.Index]
+        : Enumerable.Range(0, _model.Balances.Count).Where(row => residuals.Balances.VariablesOf(row).Contains(cause.Index));
 
     /// <summary>
     /// Meters that come back may tell the causes of an ambiguous fault apart. If the real one is not the lead, it shows
@@ -123,12 +141,16 @@ internal sealed class BalanceFaults(
     /// </summary>
     private bool Reopen(Verdict verdict)
     {
-        foreach (Suspect suspect in verdict.Suspects.Where(suspect => unit.Faults.IsAccused(suspect.Cause)))
+        // One that began with this fault has had the same evidence.
+        foreach (NamedFault earlier in unit.Faults.All.Where(fault => fault.Since != verdict.Since))
         {
-            unit.Faults.End(unit.Faults.All.First(fault => fault.Causes.Contains(suspect.Cause)));
-            detector.Spoil(verdict.Cycles);
-            detector.Reopen(suspect.Cause);
-            return true;
+            if (verdict.Suspects.Select(suspect => suspect.Cause).Intersect(earlier.Causes).ToArray() is [var cause, ..])
+            {
+                unit.Faults.End(earlier);
+                detector.Spoil(verdict.Cycles);
+                detector.Reopen(cause);
+                return true;
+            }
         }
 
         return false;

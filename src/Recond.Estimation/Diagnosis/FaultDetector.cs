@@ -34,6 +34,7 @@ internal sealed class FaultDetector
     private readonly List<Cause> _suspected = [];
     private (Cause Cause, long Until) _reopened;
     private long _cycles;
+    private long _erasedAt = int.MinValue;
     private bool _hasStarted;
     private (int Cycles, int Waited)? _spoiled;
 
@@ -53,7 +54,7 @@ internal sealed class FaultDetector
         _memory.Describe(_healthy);
 
         var noise = new NoiseModel(model, balances.Rows, times, unit.LessonMemory);
-        var movement = new MovementModel(model, model.Dynamics is null ? model.Balances.Count : 0, times, _memory.Of);
+        var movement = new MovementModel(model, model.Dynamics is null ? model.Balances.Count : 0, times, _memory.Of, unit.Saved.Learned?.MovingShare);
         _memory.Restore(noise, unit.Habits);
         Thresholds = new Thresholds(model, unit.Horizon.Meters.Length + model.Balances.Count);
         Errors = new ErrorModel(model, residuals, unit.Habits, noise, movement, times, Thresholds);
@@ -160,6 +161,7 @@ internal sealed class FaultDetector
                 _log.Erase(cycles + 1);
                 _screen.Leads.Clear();
                 _spoiled = null;
+                _erasedAt = _cycles;
                 UpdateStanding();
             }
         }
@@ -173,13 +175,37 @@ internal sealed class FaultDetector
     /// <summary>Each lesson is from a window that ended its own length ago, so a fault in it would have shown.</summary>
     private void Learn()
     {
+        // Since its onset a fault has been the same in all cycles. Those can still show what movement does.
+        int limit = _history.End(0, _cycles - _erasedAt);
+        limit = limit < _history.Count ? limit - 1 : int.MaxValue;
+        bool isHealthy = true;
+        foreach (Lead lead in _screen.Leads)
+        {
+            isHealthy &= lead.ProvenCycles == 0 && !lead.CastsDoubt;
+            if (lead.ProvenCycles > 0 || lead.CastsDoubt || !Errors.Movement.IsRestless)
+            {
+                limit = Math.Min(limit, _history.End(0, lead.Cycles) - 1);
+            }
+        }
+
         for (int scale = 0; scale < Errors.Noise.Scales && _cycles % NoiseModel.LengthOf(scale) == 0; scale++)
         {
             int first = _history.End(0, NoiseModel.LengthOf(scale));
             int end = _history.End(first, NoiseModel.LengthOf(scale));
-            if (_lesson.Compare(first, end, end) && !_lesson.Reference.IsRemembered && _suspected.Count == 0 && !_screen.HasProvenLead)
+            bool isOpen = isHealthy && _lesson.Compare(first, end, end) && !_lesson.Reference.IsRemembered;
+            if (isOpen)
             {
-                Errors.Learn(_lesson, _test, scale);
+                Errors.LearnNoise(_lesson, _test, scale);
+            }
+
+            if (isOpen && limit == int.MaxValue)
+            {
+                Errors.LearnMovement(_test, scale);
+            }
+            else if (limit < int.MaxValue && _lesson.Compare(first, end, end, limit) && !_lesson.Reference.IsRemembered)
+            {
+                Errors.TestLesson(_lesson, _test);
+                Errors.LearnMovement(_test, scale);
             }
         }
 
@@ -261,7 +287,11 @@ internal sealed class FaultDetector
             T.Say($"review {size:G3} dev {fault.Gauge.Deviation:G3} n {fault.Gauge.Cycles} gone {isGone}"); //TRACE
             // Nothing leaks in.
             faults.Review(fault, isGone || (fault.Kind == AlarmKind.Leak && size < 0));
-            if (fault is { Stage: FaultStage.Standing, IsAmbiguous: false })
+            if (fault.Stage == FaultStage.Ended)
+            {
+                _faultModel.NoteEnd(fault);
+            }
+            else if (fault is { Stage: FaultStage.Standing, IsAmbiguous: false })
             {
                 double smoothed = fault.Gauge.Smoothed;
                 if (!(Math.Abs((smoothed / fault.Size) - 1) < Noticeable))

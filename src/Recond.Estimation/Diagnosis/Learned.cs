@@ -14,7 +14,11 @@ internal sealed record Learned(
     IReadOnlyList<float> NoiseFactors,
     IReadOnlyDictionary<string, LearnedBalance> Balances,
     IReadOnlyDictionary<string, float> Levels,
-    IReadOnlyDictionary<string, LearnedTag> Tags);
+    IReadOnlyDictionary<string, LearnedTag> Tags)
+{
+    /// <summary>The share of the time in which the plant moves.</summary>
+    public double? MovingShare { get; init; }
+}
 
 /// <summary>Of one balance, or one sensor of a filter. Null stands for what has not been learned.</summary>
 /// <param name="Fingerprint">Of the balance as the model had it.</param>
@@ -23,12 +27,14 @@ internal sealed record LearnedBalance(string Fingerprint)
     /// <summary>What healthy offsets leave.</summary>
     public double? Imbalance { get; init; }
 
-    /// <summary>In seconds, as are the next two.</summary>
+    /// <summary>In seconds, as are the next three.</summary>
     public double? HoldUp { get; init; }
 
     public double? HoldUpDeviation { get; init; }
 
     public double? Lag { get; init; }
+
+    public double? DeadTime { get; init; }
 
     /// <summary>The share of its terms' movement that an equation is off by.</summary>
     public double? Approximation { get; init; }

@@ -148,7 +148,10 @@ internal sealed class Memory
         }
 
         return new Learned(
-            _times.CycleSeconds, _model.Baseline?.Fingerprint, errors.Noise.SaveFactors(), balances, levels, tags);
+            _times.CycleSeconds, _model.Baseline?.Fingerprint, errors.Noise.SaveFactors(), balances, levels, tags)
+        {
+            MovingShare = errors.Movement.MovingShare,
+        };
     }
 
     private LearnedBalance? FromBaseline(int row)
@@ -172,6 +175,7 @@ internal sealed class Memory
             HoldUp = balance.HoldUp,
             HoldUpDeviation = balance.HoldUpDeviation,
             Lag = balance.Lag,
+            DeadTime = balance.DeadTime,
             Approximation = balance.Approximation,
             Scatter = scatter,
         };

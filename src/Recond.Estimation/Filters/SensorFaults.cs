@@ -23,7 +23,7 @@ internal sealed class SensorFaults(UnitContext unit, FaultDetector detector, Fun
 
     public Func<int, double, double> PriorCosts(Candidates candidates, Window window) => (_, _) => Explanations.Margin;
 
-    public bool MustWait(Verdict verdict, Window window)
+    public bool MustWait(Verdict verdict)
     {
         int sensor = verdict.Suspects[0].Cause.Index;
         if (detector.Noise.IsSuspect(sensor))

@@ -80,7 +80,7 @@ internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) :
 
     public double VarianceOf(int variable, double steadyVariance)
     {
-        if (!_hasOffsets || double.IsNaN(steadyVariance))
+        if (!_hasOffsets || double.IsNaN(steadyVariance) || unit.Switches.IsStopped(variable))
         {
             return steadyVariance;
         }

@@ -51,14 +51,15 @@ internal static class BaselineReader
     private static (Section, BalanceBaseline) ReadBalance(Setting entry)
     {
         Section keys = entry.Section(
-            "imbalance", "scatter", "correlation-time", "hold-up", "hold-up-deviation", "lag", "approximation",
-            "fingerprint");
+            "imbalance", "scatter", "correlation-time", "hold-up", "hold-up-deviation", "lag", "dead-time",
+            "approximation", "fingerprint");
         double scatter = NotNegative(keys.Require("scatter", "0.5")) ?? 0;
         return (keys, new BalanceBaseline(Signed(keys["imbalance"]), scatter, ReadCorrelationTime(keys))
         {
             HoldUp = Signed(keys["hold-up"]),
             HoldUpDeviation = NotNegative(keys["hold-up-deviation"]),
             Lag = NotNegative(keys["lag"]),
+            DeadTime = NotNegative(keys["dead-time"]),
             Approximation = NotNegative(keys["approximation"]),
         });
     }

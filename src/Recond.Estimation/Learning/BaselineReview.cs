@@ -45,6 +45,19 @@ internal sealed class BaselineReview(UnitModel model, FaultDetector detector)
     {
         Dictionary<int, BalanceBaseline> kept = learned.ToDictionary();
         RelaxedBalances balances = detector.Residuals.Balances;
+
+        // An alarm may have freed a meter or a balance, which would then excuse any imbalance.
+        foreach (int row in kept.Keys)
+        {
+            balances.IsKnown[balances.Variables + row] = true;
+        }
+
+        for (int j = 0; j < model.Variables.Count; j++)
+        {
+            balances.IsKnown[j] |= model.Variables[j].HasMeter;
+        }
+
+        balances.Analyse(detector.Residuals.NoiseVariances, detector.Values);
         var test = new ScoreTest(balances);
         detector.Residuals.OffsetVariances.CopyTo(test.Variances);
         double[] imbalances = new double[balances.Rows];

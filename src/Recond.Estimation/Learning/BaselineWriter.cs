@@ -18,6 +18,7 @@ public static partial class BaselineWriter
         #   hold-up            seconds of outflow that a node holds; negative if the inflow follows the outflow
         #   hold-up-deviation  standard deviation of that figure, in seconds
         #   lag                the balance is further off by about so many seconds of its terms' change
+        #   dead-time          seconds to wait for one side to follow a jump of the other
         #   approximation      an equation is off by about this share of how far its terms are from their levels
         #   fingerprint        tells whether the model still means the same by this name; leave it as it is
         """;
@@ -58,6 +59,7 @@ public static partial class BaselineWriter
         ("hold-up", Fine(balance.HoldUp)),
         ("hold-up-deviation", Rough(balance.HoldUpDeviation)),
         ("lag", Rough(balance.Lag)),
+        ("dead-time", Rough(balance.DeadTime)),
         ("approximation", Rough(balance.Approximation)),
     ];
 

@@ -114,6 +114,7 @@ internal sealed class Survey
             HoldUp = movement.HoldUp,
             HoldUpDeviation = movement.HoldUpDeviation,
             Lag = movement.Lag,
+            DeadTime = movement.DeadTime,
             Approximation = movement.Approximation,
         };
     }

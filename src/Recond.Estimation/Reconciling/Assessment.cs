@@ -28,6 +28,7 @@ public sealed class Assessment
     private readonly double[] _values;
     private readonly double[] _sigmas;
     private readonly double[] _gradient;
+    private readonly double[] _locations;
     private readonly double[] _scratch;
 
     public Assessment(Reconciler reconciler)
@@ -38,6 +39,7 @@ public sealed class Assessment
         _discountedPosterior = new Posterior(_discountedProjection);
         (_values, _sigmas) = (new double[_model.Variables.Count], new double[_model.Variables.Count]);
         Solution = new double[_at.Point.Length];
+        _locations = new double[_at.Point.Length];
         _gradient = new double[_at.Point.Length];
         _scratch = new double[Math.Max(_model.Equations.ScratchLength, _model.Kpis.ScratchLength)];
     }
@@ -96,15 +98,20 @@ public sealed class Assessment
     public BalanceResult TestBalance(EquationSystem equations, int balance, Evidence evidence)
     {
         ReadOnlySpan<int> variables = equations.ColumnsOf(balance);
+
+        // The locations are those of a plant at rest, where a hold-up takes up nothing.
+        int accumulation = balance < _model.Nodes.Count ? _model.Nodes[balance].HoldUp?.Accumulation ?? -1 : -1;
         foreach (int j in variables)
         {
-            if (!_at.System.Measured[j] || equations.IsOff(balance))
+            if ((!_at.System.Measured[j] && j != accumulation) || equations.IsOff(balance))
             {
                 return new BalanceResult(double.NaN, double.NaN);
             }
+
+            _locations[j] = j == accumulation ? 0 : evidence.Locations[j];
         }
 
-        double imbalance = equations.Evaluate(balance, evidence.Locations, _gradient, _scratch);
+        double imbalance = equations.Evaluate(balance, _locations, _gradient, _scratch);
         return new BalanceResult(
             imbalance, Math.Abs(imbalance) / Math.Sqrt(_test.Covariance.VarianceOf(variables, _gradient)));
     }

@@ -15,6 +15,8 @@ public sealed record MovingScenario(UnitModel Network, TimeSpan Cycle, TimeSpan 
     private static readonly Spread Sigma = new(0.003, IsRelative: true);
     private static readonly Spread DataSheet = new(0.02 / MeterTraits.AccuracyWidth, IsRelative: true);
 
+    public MovingPlantOptions Options { get; init; } = new();
+
     /// <summary>In seconds. Slow plants are those that are sampled slowly.</summary>
     public Interval HoldUp => new(6, Cycle.TotalSeconds > 1 ? 600 : 60);
 
@@ -26,7 +28,7 @@ public sealed record MovingScenario(UnitModel Network, TimeSpan Cycle, TimeSpan 
         UnitModel model = number % 2 == 0
             ? Network with { Cycle = Cycle, Variables = [.. Network.Variables.Select(WithUsualMeter)] }
             : new RandomNetwork { Seed = number, Cycle = Cycle, HasSwitchedPump = number % 4 == 3 }.ToModel();
-        return new MovingTrial(model, new MovingPlantOptions { Seed = number, HoldUp = HoldUp }, History);
+        return new MovingTrial(model, Options with { Seed = number, HoldUp = HoldUp }, History);
     }
 
     /// <summary>
@@ -51,7 +53,8 @@ public sealed record MovingScenario(UnitModel Network, TimeSpan Cycle, TimeSpan 
         int meter = meters[random.Next(meters.Length)];
         trial.Run(before * (0.5 + random.NextDouble()));
         TimeSpan? delay = trial.TimeToName(meter, random.Next(2) == 0 ? 5 : -5, limit: 10 * Allowed);
-        return new GainOutcome(model.Variables[meter].Name, inLoops.Contains(meter), delay, trial);
+        bool isAlone = delay is not null && trial.Raised[^1].Alarm.Suspects.Count == 1;
+        return new GainOutcome(model.Variables[meter].Name, inLoops.Contains(meter), delay, isAlone, trial);
     }
 
     private static Variable WithUsualMeter(Variable variable) =>
@@ -59,4 +62,5 @@ public sealed record MovingScenario(UnitModel Network, TimeSpan Cycle, TimeSpan 
 }
 
 /// <param name="Delay">Until it was named; null if it was not.</param>
-public sealed record GainOutcome(string Meter, bool IsInLoop, TimeSpan? Delay, MovingTrial Trial);
+/// <param name="IsAlone">Whether the alarm names no other cause that the balances cannot tell from it.</param>
+public sealed record GainOutcome(string Meter, bool IsInLoop, TimeSpan? Delay, bool IsAlone, MovingTrial Trial);

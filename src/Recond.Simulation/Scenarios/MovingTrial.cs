@@ -73,7 +73,7 @@ public sealed class MovingTrial
 
     /// <summary>
     /// Gives a meter a gain error, and runs until an alarm is raised. Returns the time that it took, or null if there
-    /// is none within the limit, or the first does not name that meter alone.
+    /// is none within the limit, or the first does not name that meter.
     /// </summary>
     public TimeSpan? TimeToName(int meter, double percent, TimeSpan limit)
     {
@@ -88,7 +88,7 @@ public sealed class MovingTrial
 
         bool isNamed = _raised.Count == earlier + 1
             && _cycle >= first
-            && _raised[^1].Alarm.Suspects.SequenceEqual([_model.Variables[meter].Name]);
+            && _raised[^1].Alarm.Suspects.Contains(_model.Variables[meter].Name);
         return isNamed ? (_cycle - first + 1) * _model.Cycle : null;
     }
 

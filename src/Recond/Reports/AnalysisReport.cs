@@ -11,7 +11,8 @@ internal static class AnalysisReport
     private const string Legend = """
         sigma: of the reconciled value, over a full horizon or once the filter has settled.
         redundancy: from 0, unchecked, to 1, fixed by the other meters.
-        detectable: the smallest lasting bias that is found 9 times in 10, healthy offsets allowed for.
+        detectable: the smallest lasting bias that is found 9 times in 10, healthy offsets allowed for;
+          with a baseline, that a running unit finds so often within its settling time.
         """;
 
     public static void Write(ModelAnalysis analysis, TextWriter output)

@@ -54,6 +54,23 @@ public sealed class HeaterTests
 
     [Theory]
     [MemberData(nameof(Methods))]
+    public void When_the_steam_gain_halves_the_filter_stops_vouching_as_soon_as_the_thermocouple_can_show_it(
+        string method)
+    {
+        const int change = 500;
+        const int deadTime = 8;
+        var cycles = Run(Study with { Upsets = [new ParameterChange(Gain, 0.5, change)] }, method).Cycles;
+
+        Assert.All(cycles.Skip(change + deadTime + 5), cycle =>
+        {
+            VariableResult value = cycle.Result.Variables[T];
+            Assert.False(value.Quality == Quality.Good && Math.Abs(value.Value - cycle.Truth[T]) > 0.5);
+        });
+        Assert.True(cycles[^1].Result.Usable);
+    }
+
+    [Theory]
+    [MemberData(nameof(Methods))]
     public void Spikes_are_counted_and_do_little_harm(string method)
     {
         (FilterScore score, var cycles) = Run(Study with { Options = Study.Options with { SpikeRate = 0.05 } }, method);

@@ -17,17 +17,23 @@ internal sealed class ErrorModel
     /// </summary>
     public const double OffsetWander = 0.2;
 
+    /// <summary>With a baseline it is less, since what wander the plant has shown is among its scatter.</summary>
+    public const double BaselineOffsetWander = 0.13;
+
     /// <summary>That is a generous limit. To tell causes apart, offsets are taken to wander only as they really do.</summary>
-    public const double UsualOffsetWander = 0.05;
+    private const double UsualOffsetWander = 0.05;
 
     /// <summary>An approximate equation's error may wander over most of its accuracy.</summary>
-    private const double EquationWander = 0.7;
+    public const double EquationWander = 0.7;
 
     /// <summary>The offsets that a baseline has learned may since have moved by this share of what they may be.</summary>
     private const double BaselineShare = 0.6;
 
     /// <summary>Where nothing healthy is known to cause scatter, a lesson counts for this much, as it may be a drift.</summary>
     private const double Reluctance = 0.1;
+
+    /// <summary>A row is well checked if its residual has less than so many times the variance of its own terms.</summary>
+    private const double WellChecked = 4;
 
     private readonly UnitModel _model;
     private readonly CycleResiduals _residuals;
@@ -37,9 +43,11 @@ internal sealed class ErrorModel
     private readonly Movement _movement;
     private readonly double[] _shifts;
     private readonly double[] _allowances;
+    private readonly double[] _precisions;
     private readonly int[] _seenCycles;
     private readonly float[,] _lastScores;
     private readonly double _standingShare;
+    private readonly double _offsetWander;
 
     public ErrorModel(
         UnitModel model,
@@ -55,15 +63,17 @@ internal sealed class ErrorModel
         _balances = residuals.Balances;
         _habits = habits;
         _times = times;
-        _movement = new Movement(residuals, noise, times);
+        _movement = new Movement(residuals, noise, movement, times);
         _shifts = new double[_balances.Rows];
         _allowances = new double[_balances.Rows];
         _lastScores = new float[noise.Scales, _balances.Rows];
+        _precisions = new double[_balances.Rows];
         _seenCycles = new int[_balances.Columns];
 
         // The tests share one threshold, and standing offsets need a lower one than noise does.
         _standingShare = Math.Pow(thresholds.Standing / thresholds.Alarm(times.Settling), 2);
         _standingShare *= model.Baseline is null ? 1 : BaselineShare * BaselineShare;
+        _offsetWander = model.Baseline is null ? OffsetWander : BaselineOffsetWander;
         Noise = noise;
         Movement = movement;
         Standing = new Block(_balances.Rows, _balances.Variables);
@@ -100,9 +110,10 @@ internal sealed class ErrorModel
     public void SetSeen(int column, bool isSeen) => _seenCycles[column] = isSeen ? int.MaxValue : 0;
 
     /// <summary>Weighs a test for a window, and runs it on what that window shows beyond the expected.</summary>
-    /// <param name="offsetWander">The share of what healthy offsets may be that they are allowed to have changed by.</param>
-    public void Test(Window window, ScoreTest test, double offsetWander = OffsetWander) =>
-        Test(window, test, offsetWander, isLesson: false);
+    public void Test(Window window, ScoreTest test) => Test(window, test, _offsetWander, isLesson: false);
+
+    /// <summary>The same, for telling causes apart.</summary>
+    public void TestSharply(Window window, ScoreTest test) => Test(window, test, UsualOffsetWander, isLesson: false);
 
     private void Test(Window window, ScoreTest test, double offsetWander, bool isLesson)
     {
@@ -141,10 +152,46 @@ internal sealed class ErrorModel
     /// <summary>Notes whether the plant moved in the last window that was tested.</summary>
     public void NoteMovement() => Movement.NoteWindow(_movement.HasPlantMoved);
 
-    /// <summary>Learns from a window that is taken to be healthy.</summary>
-    public void Learn(Window window, ScoreTest test, int scale)
+    /// <summary>Tests a window that is to be learned from.</summary>
+    public void TestLesson(Window window, ScoreTest test) => Test(window, test, _offsetWander, isLesson: true);
+
+    /// <summary>
+    /// Rows that unmeasured variables join would hide each other behind their allowances for ever. So the others are
+    /// taken to add no more to a row's residual than there is of it.
+    /// </summary>
+    public void LearnMovement(ScoreTest test, int scale)
     {
-        Test(window, test, OffsetWander, isLesson: true);
+        if (!_movement.HasAnyMoved)
+        {
+            return;
+        }
+
+        double share = Movement.IsRestless || NoiseModel.LengthOf(scale) < _times.Patience ? 1 : Reluctance;
+        test.ScoreVariances[_balances.Variables..].CopyTo(_precisions);
+        for (int row = 0; row < _balances.Rows; row++)
+        {
+            test.Variances[_balances.Variables + row] -= _allowances[row];
+        }
+
+        test.Weigh();
+        test.Run(_shifts);
+        for (int row = 0; row < _balances.Rows; row++)
+        {
+            int column = _balances.Variables + row;
+            if (_precisions[row] > 0 && test.ScoreVariances[column] > 0)
+            {
+                double atRest = 1 / test.ScoreVariances[column];
+                double residual = test.Scores[column] * atRest;
+                double others = Math.Clamp((1 / _precisions[row]) - _allowances[row] - atRest, 0, residual * residual);
+                Movement.Learn(row, _movement[row], _shifts[row], residual, atRest + others + _allowances[row], share);
+            }
+        }
+    }
+
+    /// <summary>Learns from a window that is taken to be healthy.</summary>
+    public void LearnNoise(Window window, ScoreTest test, int scale)
+    {
+        TestLesson(window, test);
 
         // Rows that unmeasured variables join into one balance all see its residual, and must share it.
         int checkedRows = _balances.Rows - test.ScoreVariances[_balances.Variables..].Count(0.0);
@@ -168,12 +215,15 @@ internal sealed class ErrorModel
             double noise = Movement.MayScatter(row) ? score : LessDrift(scale, row, score);
             squares += fromMeters * fromMeters * NoiseModel.Clipped(noise);
             rows += fromMeters * fromMeters;
-            if (resting > 0)
-            {
-                Noise.LearnScatter(scale, row, noise, Math.Max(share * variance, Math.Min(variance, Noise.ScatterAt(scale, row))), resting * resting * (Movement.MayScatter(row) ? 1 : Reluctance));
-            }
 
-            Movement.Learn(row, _movement[row], _shifts[row], score * Math.Sqrt(variance), variance);
+            // A row that the meters hardly check could take any scatter, and would set its unmeasured variables adrift.
+            if (resting > 0 && fromMeters * variance < WellChecked * NoiseOfRow(row))
+            {
+                double scatter = Noise.ScatterAt(scale, row);
+                bool isExpected = Movement.MayScatter(row) || scatter > variance / 2;
+                double weight = resting * resting * (isExpected ? 1 : Reluctance);
+                Noise.LearnScatter(scale, row, noise, Math.Clamp(scatter, share * variance, variance), weight);
+            }
         }
 
         if (rows > 0)
@@ -234,7 +284,7 @@ internal sealed class ErrorModel
             Noise.VarianceOfMean(j, block.Length) * VarianceIn(block, j, noise, _residuals.NoiseVariances[j]);
 
         double variance = OfMean(window.Recent) + (window.IsAbsolute ? 0 : OfMean(window.Reference));
-        return (factor * variance) + _habits.HoldingVariance(j, window.Recent.Length);
+        return (factor * variance) + _habits.CompressionVariance(j, window.Recent.Length);
     }
 
     private double OffsetOfMeter(Window window, int j, double wander)

@@ -6,7 +6,7 @@ namespace Recond.Estimation.Diagnosis.Expectations;
 /// How much the terms of each row have moved in a window, beyond their noise. One tag that moves alone is no movement
 /// of the plant, since that is just what a failing meter does.
 /// </summary>
-internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeScales times)
+internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, MovementModel model, TimeScales times)
 {
     /// <summary>In standard deviations. A plant at rest must show no movement in most windows of most tags.</summary>
     private const double Significant = 4;
@@ -26,6 +26,9 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
 
     /// <summary>Whether several meters read otherwise in the last window than just before it.</summary>
     public bool HasPlantMoved { get; private set; }
+
+    /// <summary>Whether any row's terms have moved at all, in the last window or its reference.</summary>
+    public bool HasAnyMoved { get; private set; }
 
     public void Measure(Window window)
     {
@@ -51,9 +54,10 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
         // Among thousands of meters a few always seem to have moved.
         int few = meters / 10;
         HasPlantMoved = jumpedMeters > Math.Max(1, few);
+        HasAnyMoved = movedMeters > 1;
         for (int row = 0; row < _balances.Rows; row++)
         {
-            _rows[row] = movedMeters > 1 ? MeasureRow(window, row, isPlantMoving: movedMeters > Math.Max(2, few)) : default;
+            _rows[row] = HasAnyMoved ? MeasureRow(window, row, isPlantMoving: movedMeters > Math.Max(2, few)) : default;
         }
     }
 
@@ -71,6 +75,15 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
     {
         ReadOnlySpan<int> variables = _balances.VariablesOf(row);
         ReadOnlySpan<double> slopes = _balances.SlopesOf(row);
+
+        // What is worked out from a failing meter moves with it, so it counts only where meters cannot tell.
+        int meters = 0;
+        foreach (int j in variables)
+        {
+            meters += _balances.IsKnown[j] ? 1 : 0;
+        }
+
+        bool countsUnmeasured = isPlantMoving && (HasPlantMoved || (meters < 2 && model.IsRestless));
         Sum rates = default;
         Sum lately = default;
         Sum shifts = default;
@@ -80,11 +93,10 @@ internal sealed class Movement(CycleResiduals residuals, NoiseModel noise, TimeS
             (double within, double before, double jump, double shift) = _squares[variables[k]];
             double rate = within + before;
 
-            // What is worked out from a failing meter moves with it.
-            double weight = _balances.IsKnown[variables[k]] || isPlantMoving ? slopes[k] * slopes[k] : 0;
+            double weight = _balances.IsKnown[variables[k]] || countsUnmeasured ? slopes[k] * slopes[k] : 0;
             rates.Add(weight * rate);
             lately.Add(weight * (rate + jump));
-            now.Add(weight * (within + jump));
+            now.Add(_balances.IsKnown[variables[k]] || HasPlantMoved ? weight * (within + jump) : 0);
             shifts.Add(weight * shift);
         }
 

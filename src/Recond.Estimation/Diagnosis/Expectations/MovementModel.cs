@@ -22,26 +22,34 @@ internal sealed class MovementModel
     private const double StatedHoldUpError = 0.25;
 
     /// <summary>A vessel, or several that lack meters between them, is a first-order lag only to this share.</summary>
-    private const double FirstOrderError = 0.15;
+    private const double FirstOrderError = 0.1;
+
+    /// <summary>The windows over which it judges whether the plant is restless.</summary>
+    private const double Memory = 100;
 
     private readonly double _slowest;
     private readonly double _briefest;
     private readonly HoldUpEstimate[] _holdUps;
     private readonly UncertainScale[] _lags;
     private readonly UncertainScale?[] _approximations;
+    private readonly double[] _deadTimes;
     private RunningMean _movingShare;
 
     /// <param name="balances">The number of rows that are balances, or 0 for a filter.</param>
-    public MovementModel(UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known)
+    public MovementModel(UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known, double? movingShare)
     {
+        _movingShare = movingShare is { } share ? new RunningMean(share, Memory / 10) : default;
+
         // A slow cycle suggests a slow plant, but only a few of its cycles can be a lag that matters.
         _slowest = Math.Max(times.SettlingSeconds, times.Settling * times.CycleSeconds / 5);
         _briefest = times.SettlingSeconds / 5;
         _holdUps = [.. model.Nodes.Take(balances).Select((node, row) => StartHoldUp(node, known(row), _slowest))];
+        _deadTimes = [.. Enumerable.Range(0, balances).Select(row => known(row)?.DeadTime ?? 0)];
         _lags = new UncertainScale[balances];
         _approximations = new UncertainScale[balances];
         for (int row = 0; row < balances; row++)
         {
+            // A node's hold-up is learned apart, so what else may lag there is taken to be shorter.
             _lags[row] = new UncertainScale(row < _holdUps.Length ? _slowest / 4 : _slowest, known(row)?.Lag);
             _approximations[row] =
                 row < _holdUps.Length ? null : new UncertainScale(RoughestEquation, known(row)?.Approximation);
@@ -52,12 +60,15 @@ internal sealed class MovementModel
     /// Whether the plant moves most of the time. On one that does, a stream that jumps has probably moved, and what it
     /// does to a vessel may hide in the noise. On one that stands still, it is likelier to be a meter that failed.
     /// </summary>
-    public bool IsRestless => _movingShare.Value > 0.6;
+    public bool IsRestless => MovingShare > 0.6;
+
+    /// <summary>The share of the time in which the plant has moved.</summary>
+    public double MovingShare => _movingShare.Value;
 
     /// <summary>Whether a row may well scatter by more than its meters do: an equation, or a restless plant's node.</summary>
-    public bool MayScatter(int row) => row < _lags.Length && (IsRestless || row >= _holdUps.Length);
+    public bool MayScatter(int row) => row < _lags.Length && IsRestless;
 
-    public void NoteWindow(bool hasMoved) => _movingShare.Add(hasMoved ? 1 : 0, memory: 100);
+    public void NoteWindow(bool hasMoved) => _movingShare.Add(hasMoved ? 1 : 0, Memory);
 
     /// <summary>In seconds; 0 for a row that is no node.</summary>
     public double HoldUpOf(int row) => row < _holdUps.Length ? _holdUps[row].Seconds : 0;
@@ -66,7 +77,9 @@ internal sealed class MovementModel
     public double LessHoldUp(Block block, int row) => block.Imbalances[row] - (HoldUpOf(row) * block.OutflowRates[row]);
 
     /// <summary>How long one side of a balance may take to answer a step of the other, in seconds.</summary>
-    public double ResponseTimeOf(int row)
+    public double ResponseTimeOf(int row) => Math.Max(_deadTimes[row], LagTimeOf(row));
+
+    private double LagTimeOf(int row)
     {
         if (row >= _holdUps.Length && !IsRestless)
         {
@@ -89,7 +102,8 @@ internal sealed class MovementModel
     /// <param name="imbalance">As it was given to <see cref="AllowanceFor"/>.</param>
     /// <param name="residual">What is left of it when the other rows have been heard.</param>
     /// <param name="variance">Of that, with the movement allowed for.</param>
-    public void Learn(int row, in RowMovement movement, double imbalance, double residual, double variance)
+    /// <param name="share">How much a large residual may count.</param>
+    public void Learn(int row, in RowMovement movement, double imbalance, double residual, double variance, double share)
     {
         if (row >= _lags.Length)
         {
@@ -101,8 +115,8 @@ internal sealed class MovementModel
 
         double forHoldUp = ForHoldUp(row, movement, imbalance);
         double forLag = ForLag(row, movement);
-        _approximations[row]?.Learn(residual, Without(ForApproximation(row, movement)), movement.SquaredShift);
-        _lags[row].Learn(residual, Without(forLag), movement.SquaredRate);
+        _approximations[row]?.Learn(residual, Without(ForApproximation(row, movement)), movement.SquaredShift, share);
+        _lags[row].Learn(residual, Without(forLag), movement.SquaredRate, share);
         if (row < _holdUps.Length && movement.OutflowRate != 0)
         {
             double holdUp = HoldUpOf(row);
@@ -116,12 +130,22 @@ internal sealed class MovementModel
         }
     }
 
+    /// <summary>Takes note that one side of a balance has followed the other so late. Far later is no dead time.</summary>
+    public void NoteDeadTime(int row, double seconds)
+    {
+        if (seconds < _slowest)
+        {
+            _deadTimes[row] = Math.Max(_deadTimes[row], seconds);
+        }
+    }
+
     /// <summary>Adds what it has learned of a balance to a record.</summary>
     public LearnedBalance Save(int row, LearnedBalance record) => row >= _lags.Length ? record : record with
     {
         HoldUp = row < _holdUps.Length ? _holdUps[row].Mean : null,
         HoldUpDeviation = row < _holdUps.Length ? Math.Sqrt(_holdUps[row].Variance) : null,
         Lag = _lags[row].IsLearned ? _lags[row].Value : null,
+        DeadTime = _deadTimes[row] > 0 ? _deadTimes[row] : null,
         Approximation = _approximations[row] is { IsLearned: true } share ? share.Value : null,
     };
 
@@ -157,7 +181,8 @@ internal sealed class MovementModel
         bool fits = HoldUpOf(row) != 0 || imbalance * movement.OutflowRate > 0;
         bool isClear = squaredRate > 9 * movement.OutflowRateVariance;
         double misfit = Math.Pow(FirstOrderError * HoldUpOf(row), 2);
-        return hidden + (fits && isClear ? (squaredError + misfit) * squaredRate : 0);
+        double open = Math.Min(squaredError * squaredRate, Math.Max(movement.SquaredReach, imbalance * imbalance));
+        return hidden + (fits && isClear ? open + (misfit * squaredRate) : 0);
     }
 
     private double ForLag(int row, in RowMovement movement) => Math.Pow(_lags[row].Value, 2) * movement.SquaredRate;

@@ -19,6 +19,9 @@ internal sealed class NoiseModel
     /// <summary>What is taken over from the scale below counts for so many windows.</summary>
     private const double PriorWindows = 4;
 
+    /// <summary>Scatter in windows twice as long is half as much if it is white, and the same if it is slow.</summary>
+    private const double Inherited = 0.7;
+
     /// <summary>A residual counts for no more standard deviations, since it may be a fault.</summary>
     private const double Clip = 3.5;
 
@@ -75,7 +78,7 @@ internal sealed class NoiseModel
         double scatter = 0;
         for (int k = 0; k <= Math.Min(scale, Scales - 1); k++)
         {
-            scatter = Math.Max(0, Blend(scatter, _scatters[k][row]));
+            scatter = Math.Max(0, Blend(Inherited * scatter, _scatters[k][row]));
         }
 
         return scatter;

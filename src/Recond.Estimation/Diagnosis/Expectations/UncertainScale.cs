@@ -42,7 +42,8 @@ internal sealed class UncertainScale
     public bool IsLearned { get; private set; }
 
     /// <summary>Takes in a residual that has the variance: other + (this scale x movement)².</summary>
-    public void Learn(double residual, double otherVariance, double squaredMovement)
+    /// <param name="share">How much it may count for a larger scale.</param>
+    public void Learn(double residual, double otherVariance, double squaredMovement, double share)
     {
         if (!(_largest * _largest * squaredMovement > otherVariance))
         {
@@ -60,7 +61,7 @@ internal sealed class UncertainScale
 
         for (int k = 0; k < Points; k++)
         {
-            _logWeights[k] -= (float)Math.Min(costs[k] - least, MostInfluence);
+            _logWeights[k] -= (float)Math.Min(costs[k] - least, (costs[k] > costs[0] ? share : 1) * MostInfluence);
         }
 
         IsLearned = true;

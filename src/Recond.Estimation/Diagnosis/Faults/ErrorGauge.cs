@@ -6,11 +6,20 @@ namespace Recond.Estimation.Diagnosis.Faults;
 /// <param name="peak">The largest size of the error so far.</param>
 internal sealed class ErrorGauge(int cycles, double deviation, double peak)
 {
+    /// <summary>In standard deviations: an error so large is told from none review after review.</summary>
+    public const double Clear = 8;
+
+    /// <summary>In cycles.</summary>
+    public const int ShortestReview = 4;
+
     /// <summary>In standard deviations: an error within this is no error. It is half of what raises an alarm.</summary>
     private const double Negligible = 3;
 
     /// <summary>The reviews over which the size that operators are told is averaged.</summary>
     private const double Memory = 8;
+
+    /// <summary>A review may take so many times as long as planned.</summary>
+    private const int LongestReview = 8;
 
     private RunningMean _smoothed;
     private double _sum;
@@ -40,13 +49,21 @@ internal sealed class ErrorGauge(int cycles, double deviation, double peak)
 
         _sum += error;
         _variances += variance;
-        if (++_count < cycles)
+        _count++;
+
+        // With the faulty meter left out, a cycle may say less of its error than was thought when it was named.
+        double noise = Math.Sqrt(2 * _variances) / _count;
+        bool isBlurred = 2 * Negligible * noise > Peak && _count < LongestReview * (long)cycles;
+
+        // A drift that has grown can be told from none in less time than at first.
+        if (isBlurred || _count < Math.Max(ShortestReview, cycles * Math.Min(1, Clear * deviation / Peak)))
         {
             return null;
         }
 
         double size = _sum / _count;
         double meanVariance = _variances / _count;
+        double negligible = Negligible * deviation * Math.Sqrt(Math.Max(1, (double)cycles / _count));
         _sum = 0;
         _variances = 0;
         _count = 0;
@@ -54,16 +71,16 @@ internal sealed class ErrorGauge(int cycles, double deviation, double peak)
         // With other meters gone the balances may say little of this one, and that is no recovery.
         _bestVariance = Math.Min(_bestVariance, meanVariance);
         double blur = _bestVariance > 0 ? Math.Sqrt(meanVariance / _bestVariance) : 1;
-        if (blur > 2 && Negligible * deviation * blur > Peak)
+        if (blur > 2 && negligible * blur > Peak)
         {
             return null;
         }
 
-        _smoothed = Math.Abs(size - Smoothed) > Negligible * deviation * blur ? default : _smoothed;
+        _smoothed = Math.Abs(size - Smoothed) > negligible * blur ? default : _smoothed;
         _smoothed.Add(size, Memory);
 
         double remaining = Math.Min(Math.Abs(size), Math.Abs(size - HealthyLevel));
-        Peak = Math.Max(Peak, remaining);
-        return (size, remaining < Math.Min(Negligible * deviation * blur, Peak / 2));
+        Peak = Math.Max(Peak, remaining - noise);
+        return (size, remaining < Math.Min(negligible * blur, Peak / 2));
     }
 }

@@ -1,3 +1,4 @@
+using Recond.Estimation.Diagnosis.Isolation;
 using Recond.Models;
 
 namespace Recond.Estimation.Diagnosis.Faults;
@@ -44,6 +45,9 @@ internal sealed class NamedFault(AlarmKind kind, List<Cause> causes, DateTimeOff
 
     /// <summary>Follows the error of a fault that the residuals found; null for a frozen or noisy meter.</summary>
     public ErrorGauge? Gauge { get; init; }
+
+    /// <summary>The suspects whose readings had jumped when it was named.</summary>
+    public IReadOnlyList<Suspect> Leaders { get; set; } = [];
 
     public bool IsAmbiguous => causes.Count > 1 && kind != AlarmKind.Frozen;
 

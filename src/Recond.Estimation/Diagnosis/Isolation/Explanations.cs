@@ -68,7 +68,10 @@ internal sealed class Explanations
                 return null;
             }
 
-            suspects.AddRange(standIns);
+            // Where several members are replaced at once, each newcomer stands in for the one that it is most like.
+            int[] replaced = [.. Plausible[0].Members.Except(other.Members)];
+            suspects.AddRange(standIns.Where(standIn => standIns.Length < replaced.Length
+                || replaced.MaxBy(k => Math.Abs(_candidates.Correlations[k, standIn])) == member));
         }
 
         return [.. suspects.Distinct()];

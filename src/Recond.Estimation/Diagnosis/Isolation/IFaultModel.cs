@@ -16,8 +16,13 @@ internal interface IFaultModel
     Func<int, double, double> PriorCosts(Candidates candidates, Window window);
 
     /// <summary>Whether something harmless could still give the same residuals.</summary>
-    bool MustWait(Verdict verdict, Window window);
+    bool MustWait(Verdict verdict);
 
     /// <summary>Raises the alarm.</summary>
     void Declare(Verdict verdict, CancellationToken deadline);
+
+    /// <summary>Takes note that the reviews have found a fault gone.</summary>
+    void NoteEnd(NamedFault fault)
+    {
+    }
 }

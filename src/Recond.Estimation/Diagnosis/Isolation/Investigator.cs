@@ -1,4 +1,5 @@
 using Recond.Estimation.Diagnosis.Expectations;
+using Recond.Estimation.Diagnosis.Faults;
 using Recond.Estimation.Diagnosis.Residuals;
 
 namespace Recond.Estimation.Diagnosis.Isolation;
@@ -10,6 +11,9 @@ namespace Recond.Estimation.Diagnosis.Isolation;
 internal sealed class Investigator(
     History history, ErrorModel errors, ScoreTest test, Thresholds thresholds, TimeScales times, IFaultModel faultModel)
 {
+    /// <summary>A lead is dropped below this share of what it took to open it.</summary>
+    private const double Faded = 0.8;
+
     /// <summary>A lead that has come this near the threshold casts doubt on the values.</summary>
     private const double Doubtful = 0.9;
 
@@ -49,7 +53,11 @@ internal sealed class Investigator(
         double score = Math.Abs(test.StandardScore(lead.Column));
         double before = Episode.ErrorIn(_window.Reference, errors.Movement, lead);
         T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.On && (T.Shows(r + 1) || (T.Shows(999) && Math.Abs(lead.Weights[r]) * test.Balances.ScaleOf(test.Balances.Variables + r) > 0.3 * test.Balances.ScaleOf(lead.Column)))).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(test.Variances[test.Balances.Variables + r]):G2}/{errors.Movement.Dump(r)}"))); //TRACE
-        if (Math.Max(score, lead.ProvenCycles > 0 ? ScoreAtRest(lead, before) : 0) < 0.8 * thresholds.Lead || IsRepair(lead, before, healthy))
+
+        // An error that was proven is not forgotten because the plant has since moved and hidden it.
+        double error = Episode.ErrorIn(_window.Recent, errors.Movement, lead) - before;
+        bool stays = error / lead.ProvenError > Lasting;
+        if ((score < Faded * thresholds.Lead && !stays) || IsRepair(lead, before, healthy))
         {
             return null;
         }
@@ -64,7 +72,7 @@ internal sealed class Investigator(
         }
 
         double threshold = thresholds.Alarm(_window.Recent.Length);
-        lead.CastsDoubt = hasLasted && score > Doubtful * threshold && _window.Recent.Length >= times.Dwell / 2;
+        lead.CastsDoubt = hasLasted && (stays || score > Doubtful * threshold) && _window.Recent.Length >= times.Dwell / 2;
         if (!hasLasted || score < threshold || _window.Recent.Length < times.Dwell)
         {
             return [];
@@ -75,7 +83,10 @@ internal sealed class Investigator(
             / Math.Max(episode.Step.Explained, episode.Ramp.Explained)
             * (score * score / Inflation(score));
         lead.ProvenCycles += elapsed;
-        return Judge(lead, score, lead.IsAbsolute ? StandingShape(newer, older) : stepsLead, onset);
+        lead.ProvenError = error;
+        Verdict[] verdicts = Judge(lead, score, lead.IsAbsolute ? StandingShape(newer, older) : stepsLead, onset);
+        int leastCycles = history.Length(0, lead.IsAbsolute ? onset : Math.Min(onset, episode.Step.End));
+        return verdicts.Any(verdict => faultModel.MustWait(verdict with { LeastCycles = leastCycles })) ? [] : verdicts;
     }
 
     private static double Inflation(double score) => 1 + Math.Pow(SignatureError * score, 2);
@@ -83,19 +94,6 @@ internal sealed class Investigator(
     /// <summary>A standing imbalance is a drift if it still grows.</summary>
     private static double StandingShape(double newer, double older) =>
         newer / older > 1 / Lasting ? -Explanations.Margin : Explanations.Margin;
-
-    /// <summary>What the score would be if nothing were allowed for the plant's movement.</summary>
-    private double ScoreAtRest(Lead lead, double before)
-    {
-        double variance = 0;
-        for (int row = 0; row < lead.Weights.Length; row++)
-        {
-            double allowed = test.Variances[test.Balances.Variables + row] - errors.AllowanceOf(row);
-            variance += lead.Weights[row] * lead.Weights[row] * (Math.Max(0, allowed) + (errors.NoiseOfRow(row) / times.Dwell));
-        }
-
-        return Math.Abs(Episode.ErrorIn(_window.Recent, errors.Movement, lead) - before) / Math.Sqrt(variance);
-    }
 
     /// <summary>Whether the change has put right an error that had gone unnoticed, as a calibration does.</summary>
     private bool IsRepair(Lead lead, double before, Block healthy)
@@ -109,14 +107,14 @@ internal sealed class Investigator(
     {
         // Meters jump more often than they drift, and a jump that is damped looks like a ramp at first.
         bool isDue = lead.ProvenCycles > times.Patience;
-        bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? T.K(4, 0.25) : 1.25)
+        bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? 0.25 : 1)
             || (stepsLead <= -Explanations.Margin && lead.Cycles >= times.Patience);
         if (!isShapeClear && lead.ProvenCycles <= times.Cycles(times.SettlingSeconds / 10))
         {
             return [];
         }
 
-        errors.Test(_window, test, ErrorModel.UsualOffsetWander);
+        errors.TestSharply(_window, test);
         score = Math.Abs(test.StandardScore(lead.Column));
         var candidates = new Candidates(test, lead.Column, errors.Shifts, faultModel.IsPossible);
         var explanations = new Explanations(candidates, faultModel.PriorCosts(candidates, _window), Inflation(score));
@@ -155,21 +153,23 @@ internal sealed class Investigator(
             }
         }
 
-        T.Say($"verdicts {verdicts.Count} wait {verdicts.Exists(verdict => faultModel.MustWait(verdict, _window))}"); //TRACE
-        return verdicts.Exists(verdict => faultModel.MustWait(verdict, _window)) ? [] : [.. verdicts];
+        return [.. verdicts];
     }
 
     /// <summary>Another candidate, at the size that best mimics a member's error.</summary>
-    private static Suspect Resize(Candidates candidates, int member, double size, int other) => new(
-        candidates.Causes[other],
-        size * candidates.Correlations[member, other] * candidates.Deviations[member] / candidates.Deviations[other]);
+    private Suspect Resize(Candidates candidates, int member, double size, int other)
+    {
+        Cause cause = candidates.Causes[other];
+        double ratio = candidates.Correlations[member, other] * candidates.Deviations[member] / candidates.Deviations[other];
+        bool hasPast = !cause.IsBalance && !_window.IsAbsolute;
+        return new Suspect(cause, size * ratio, hasPast ? _window.ReferenceEnd.Values[cause.Index] : double.NaN);
+    }
 
     private Verdict VerdictOf(Suspect[] suspects, double score, bool isRamp, int onset)
     {
         // A review must tell this fault from none time after time. For a large one that takes less than naming it did.
-        const double clearly = 8;
         int window = _window.Recent.Length;
-        double share = clearly / score;
+        double share = ErrorGauge.Clear / score;
         int review = (int)Math.Max(2 * times.Dwell / 3, window * Math.Max(share, share * share));
         double reviewScore = score * Math.Sqrt((double)review / window);
         return new Verdict(suspects, isRamp, history[onset - 1].Start, history.Length(0, onset), review, reviewScore);

@@ -12,6 +12,9 @@ internal sealed record Lead(int Column, double[] Weights, bool IsAbsolute)
     /// <summary>For how many cycles it has been strong enough for an alarm.</summary>
     public int ProvenCycles { get; set; }
 
+    /// <summary>Its size when it last was; NaN if it never has been.</summary>
+    public double ProvenError { get; set; } = double.NaN;
+
     /// <summary>Whether it is so nearly proven that the values around it are not to be trusted.</summary>
     public bool CastsDoubt { get; set; }
 }

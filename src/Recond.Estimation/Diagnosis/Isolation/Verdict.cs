@@ -11,6 +11,9 @@ namespace Recond.Estimation.Diagnosis.Isolation;
 internal sealed record Verdict(
     IReadOnlyList<Suspect> Suspects, bool IsRamp, DateTimeOffset Since, int Cycles, int ReviewCycles, double Score)
 {
+    /// <summary>How long it has lasted at the least. A ramp's start is hard to tell, and may be put too early.</summary>
+    public int LeastCycles { get; init; } = Cycles;
+
     /// <summary>The same as a fault that is ready to be registered.</summary>
     public NamedFault ToFault(AlarmKind kind)
     {
@@ -24,4 +27,5 @@ internal sealed record Verdict(
 }
 
 /// <param name="Size">How much too high it reads, or how much it loses, if it is the cause.</param>
-internal readonly record struct Suspect(Cause Cause, double Size);
+/// <param name="Before">What a meter read before the fault began; NaN if that is not known.</param>
+internal readonly record struct Suspect(Cause Cause, double Size, double Before = double.NaN);

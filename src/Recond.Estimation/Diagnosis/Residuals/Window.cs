@@ -6,6 +6,9 @@ internal sealed class Window(History history)
     /// <summary>A reference so many times as long as the window adds little noise, and is still recent.</summary>
     public const int ReferenceLengths = 7;
 
+    /// <summary>The fewest cycles that give the level at the end of the reference well enough.</summary>
+    private const int ShortestEnd = 24;
+
     public Block Recent { get; } = history.NewBlock();
 
     public Block Reference { get; } = history.NewBlock();
@@ -24,16 +27,17 @@ internal sealed class Window(History history)
     public bool IsAbsolute { get; private set; }
 
     /// <summary>Compares some blocks with those from a later index on. False if there are too few of either.</summary>
-    public bool Compare(int first, int end, int referenceFirst)
+    /// <param name="limit">The reference takes no block from this index on.</param>
+    public bool Compare(int first, int end, int referenceFirst, int limit = int.MaxValue)
     {
-        if (referenceFirst >= history.Count || !TakeRecent(first, end))
+        if (referenceFirst >= Math.Min(history.Count, limit) || !TakeRecent(first, end))
         {
             return false;
         }
 
-        int referenceEnd = history.End(referenceFirst, ReferenceLengths * (double)Recent.Length);
+        int referenceEnd = Math.Min(limit, history.End(referenceFirst, ReferenceLengths * (double)Recent.Length));
         history.Join(referenceFirst, referenceEnd, Reference);
-        history.Join(referenceFirst, history.End(referenceFirst, Math.Max(Recent.Length, 24)), ReferenceEnd);
+        history.Join(referenceFirst, Math.Min(limit, history.End(referenceFirst, Math.Max(Recent.Length, ShortestEnd))), ReferenceEnd);
 
         int start = referenceEnd - 1;
         while (start > referenceFirst && history.Length(start, referenceEnd) < Recent.Length)

@@ -14,9 +14,6 @@ internal sealed class FrozenWatch(
     /// <summary>Fewer tags than this freezing at once is chance.</summary>
     public const int Together = 3;
 
-    /// <summary>Noise turns at least every second change. A command or an interpolated line hardly ever does.</summary>
-    private const double NoisyTurns = 0.35;
-
     private readonly int _shortestRun = Math.Max(10, times.Dwell);
 
     /// <summary>Whether its repeats alone would raise the alarm within so many cycles.</summary>
@@ -84,7 +81,7 @@ internal sealed class FrozenWatch(
         double sigma = variable.Noise.At(variable.LevelAt(habit.Last));
         bool wasNoisy = habit.SmallestChange <= sigma
             && habit.UsualChange >= Math.Max(3 * habit.SmallestChange, sigma / 20)
-            && habit.TurnShare >= NoisyTurns;
+            && habit.IsNoisy;
 
         // The chance of so long a run is below e^-25 if repeats come as they have so far.
         double limit = Math.Max(_shortestRun + (25 * habit.UsualRepeats), 4 * habit.LongestRun);

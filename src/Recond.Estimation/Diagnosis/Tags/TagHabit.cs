@@ -56,6 +56,9 @@ internal sealed class TagHabit
     /// <summary>The share of changes that go the other way than the last. For noise it is a half or more.</summary>
     public double TurnShare => _turns.Value;
 
+    /// <summary>Whether it turns as often as noise does. A command or an interpolated line hardly ever turns.</summary>
+    public bool IsNoisy => TurnShare >= 0.35;
+
     /// <summary>Takes a cycle in which the tag has a value.</summary>
     public void Take(Sample sample, DateTimeOffset time)
     {

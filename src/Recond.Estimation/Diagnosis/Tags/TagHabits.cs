@@ -6,6 +6,9 @@ namespace Recond.Estimation.Diagnosis.Tags;
 /// <summary>The habits of a unit's tags. A tag that seldom brings a new value must make the tests patient.</summary>
 internal sealed class TagHabits(Horizon horizon)
 {
+    /// <summary>No noise turns so seldom.</summary>
+    private const double StraightTurns = 0.1;
+
     private readonly TagHabit[] _habits = [.. horizon.Latest.Select(_ => new TagHabit())];
 
     /// <summary>Whether most tags only hold a value that they usually renew. Such a cycle is no evidence.</summary>
@@ -23,15 +26,29 @@ internal sealed class TagHabits(Horizon horizon)
     /// The variance that holding its value adds to a slow tag's mean over so many cycles. Between two changes it is off
     /// by up to a usual change, and that error does not average out.
     /// </summary>
-    public double HoldingVariance(int variable, int cycles)
+    public double HoldingVariance(int variable, int cycles) =>
+        _habits[variable].IsKnown ? Held(_habits[variable], _habits[variable].UsualChange, cycles) : 0;
+
+    /// <summary>
+    /// What a historian's compression adds to the variance of a tag's mean over so many cycles. The noise of a stored
+    /// reading stays for as long as it is held, or as the line that is drawn to the next one.
+    /// </summary>
+    public double CompressionVariance(int variable, int cycles)
     {
-        if (variable >= _habits.Length || _habits[variable] is not { IsKnown: true, IsLively: false } habit)
+        if (variable >= _habits.Length)
         {
             return 0;
         }
 
-        double held = Math.Max(habit.UsualInterval, habit.Age);
-        return habit.UsualChange * habit.UsualChange / 3 * Math.Min(1, held / cycles);
+        TagHabit habit = _habits[variable];
+        double sigma = horizon.Evidence.Scatters[variable];
+        if (!habit.IsKnown)
+        {
+            return Held(habit, sigma, cycles);
+        }
+
+        double line = habit.TurnShare < StraightTurns ? sigma * sigma / Math.Max(1, habit.TurnShare * cycles) : 0;
+        return HoldingVariance(variable, cycles) + line;
     }
 
     public void Observe(DateTimeOffset time)
@@ -53,4 +70,8 @@ internal sealed class TagHabits(Horizon horizon)
         HaveStalled = 2 * stalled > heard;
         AreMostlyLively = 2 * changed > heard;
     }
+
+    private static double Held(TagHabit habit, double change, int cycles) => habit.IsLively
+        ? 0
+        : change * change / 3 * Math.Min(1, Math.Max(habit.UsualInterval, habit.Age) / cycles);
 }
