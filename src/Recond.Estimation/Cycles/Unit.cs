@@ -53,13 +53,11 @@ public sealed class Unit
     /// <exception cref="ArgumentException">The snapshot has fewer samples than the model has variables.</exception>
     public CycleResult Step(Snapshot snapshot, CancellationToken deadline = default)
     {
-        if (T.Auto) T.Tag = $"{_cycle + 1}"; //TRACE
         Observe(snapshot);
         CycleResult result = Estimate(snapshot.Time, deadline);
         _unit.Board.Settle(Model.Cycle);
 
         IReadOnlyList<AlarmEvent> events = _unit.Board.TakeEvents();
-        if (T.Auto) T.Say($"= {result.Reason ?? result.Failure} {string.Join(" ", events.Select(e => e.Change + " " + e.Alarm.Message))}"); //TRACE
         bool isLearningDue = _schedule.IsLearningDue(_cycle);
         _learned = isLearningDue ? Detector.Save() : _learned;
         bool isDue = isLearningDue || _schedule.IsFilterDue(_cycle) || _savedFaults != _unit.Faults.Version;

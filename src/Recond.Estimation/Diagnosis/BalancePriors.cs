@@ -125,9 +125,8 @@ internal sealed class BalancePriors
         double jump = Jump(meter, _window.Recent, _window.ReferenceEnd, load);
         double variance = NoiseOfJump(meter) + Math.Pow(JumpError * bias, 2);
 
-        // Two standard deviations are no evidence of anything.
+        // Three standard deviations are no evidence of anything.
         double uncontrolled = Math.Max(0, (Math.Pow(jump - bias, 2) / variance) - 9) + CostOfCoincidence(meter);
-        if (T.On && !T.Auto && T.Shows(100 + meter + 1)) T.Say($"F{meter + 1} bias {bias:G3} jump {jump:G3} sd {Math.Sqrt(variance):G3} coin {CostOfCoincidence(meter):F1} load {load:F3}"); //TRACE
         double controlled = isStream ? Math.Pow(bias / (ControlledFault * load * _window.ReferenceEnd.Values[meter]), 2) : 2;
         return double.MinNumber(uncontrolled, controlled);
     }
@@ -135,7 +134,7 @@ internal sealed class BalancePriors
     /// <summary>A meter that fails moves no other stream. One more may have failed with it.</summary>
     private double CostOfCoincidence(int meter)
     {
-        return _strayed.Where(stream => stream.Key != meter).Select(stream => Math.Max(0, stream.Value - T.K(0, 16))).Order().SkipLast(1).Sum();
+        return _strayed.Where(stream => stream.Key != meter).Select(stream => Math.Max(0, stream.Value - 16)).Order().SkipLast(1).Sum();
     }
 
     private static double LoadRatio(int[] streams, Block later, Block earlier)

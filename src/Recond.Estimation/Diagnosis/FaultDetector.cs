@@ -284,7 +284,6 @@ internal sealed class FaultDetector
                 continue;
             }
 
-            T.Say($"review {size:G3} dev {fault.Gauge.Deviation:G3} n {fault.Gauge.Cycles} gone {isGone}"); //TRACE
             // Nothing leaks in.
             faults.Review(fault, isGone || (fault.Kind == AlarmKind.Leak && size < 0));
             if (fault.Stage == FaultStage.Ended)

@@ -135,7 +135,6 @@ internal sealed class RobustUpdate(UnitContext unit, KalmanFilter filter, Innova
         Total = (Total.Chi2 + (z * z), Total.Dof + 1);
 
         Ruling ruling = _gates[k].Observe(innovation, deviation);
-        if (T.Auto && ruling != Ruling.Use) T.Say($"gate {j} {ruling} z {z:F1}"); //TRACE
         if (ruling == Ruling.Follow)
         {
             Followed = j;

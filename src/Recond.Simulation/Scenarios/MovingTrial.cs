@@ -82,7 +82,6 @@ public sealed class MovingTrial
         int earlier = _raised.Count;
         while (_raised.Count == earlier && _cycle < first + CyclesIn(limit))
         {
-            T.Tag = T.Hook && _cycle < first + 200 / Math.Min(1, _model.Cycle.TotalSeconds) ? $"{_cycle - first}" : null; //TRACE
             Step();
         }
 

@@ -161,7 +161,6 @@ internal sealed class MovementModel
         return new HoldUpEstimate(slowest, isStated ? (stated, StatedHoldUpError * stated) : null, isStated);
     }
 
-    public string Dump(int r) => r >= _lags.Length ? "" : $"lag{_lags[r].Value:F1}" + (r < _holdUps.Length ? $"/hu{_holdUps[r].Mean:F0}±{Math.Sqrt(_holdUps[r].Variance):F0}" : $"/ap{_approximations[r]!.Value:G2}"); //TRACE
     private double HoldUpErrorOf(int row) => Math.Sqrt(_holdUps[row].SquaredError);
 
     private double ForHoldUp(int row, in RowMovement movement, double imbalance)

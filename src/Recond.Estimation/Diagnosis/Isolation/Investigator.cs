@@ -52,7 +52,6 @@ internal sealed class Investigator(
         errors.Test(_window, test);
         double score = Math.Abs(test.StandardScore(lead.Column));
         double before = Episode.ErrorIn(_window.Reference, errors.Movement, lead);
-        T.Say($"lead {lead.Column} abs {lead.IsAbsolute} cyc {lead.Cycles} L {_window.Recent.Length} R {_window.Reference.Length} z {score:F1} ramp {isRamp} " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.On && (T.Shows(r + 1) || (T.Shows(999) && Math.Abs(lead.Weights[r]) * test.Balances.ScaleOf(test.Balances.Variables + r) > 0.3 * test.Balances.ScaleOf(lead.Column)))).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(test.Variances[test.Balances.Variables + r]):G2}/{errors.Movement.Dump(r)}"))); //TRACE
 
         // An error that was proven is not forgotten because the plant has since moved and hidden it.
         double error = Episode.ErrorIn(_window.Recent, errors.Movement, lead) - before;
@@ -118,7 +117,6 @@ internal sealed class Investigator(
         score = Math.Abs(test.StandardScore(lead.Column));
         var candidates = new Candidates(test, lead.Column, errors.Shifts, faultModel.IsPossible);
         var explanations = new Explanations(candidates, faultModel.PriorCosts(candidates, _window), Inflation(score));
-        T.Say("  " + string.Join("; ", explanations.Plausible.Take(5).Select(e => string.Join("+", e.Members.Select(k => (candidates.Causes[k].IsBalance ? "N" : "F") + (candidates.Causes[k].Index + 1))) + $" {e.Cost:F1}"))); //TRACE
         if (explanations.Plausible.Count == 0)
         {
             return [];

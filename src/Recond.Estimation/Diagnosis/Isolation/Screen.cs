@@ -70,7 +70,6 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
     private void Test()
     {
         errors.Test(_window, test);
-        if (T.On) T.Say($"screen L {_window.Recent.Length} abs {_window.IsAbsolute} maxz {Enumerable.Range(0, _scores.Length).Max(c => Math.Abs(test.StandardScore(c))):F1} phi {errors.Noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length)):F2} allow " + string.Join(" ", Enumerable.Range(0, test.Balances.Rows).Where(r => T.Shows(r + 1)).Select(r => $"N{r + 1}:{errors.Shifts[r]:G2}~{Math.Sqrt(errors.AllowanceOf(r)):G2}/{Math.Sqrt(errors.Noise.ScatterAt(NoiseModel.ScaleOf(_window.Recent.Length), r)):G2}/{errors.Movement.Dump(r)}"))); //TRACE
         test.Scores.CopyTo(_scores);
         if (Strongest() < 0)
         {
