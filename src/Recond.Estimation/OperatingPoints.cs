@@ -106,11 +106,22 @@ public sealed class OperatingPoints
         double Give(Variable variable, int j)
         {
             double level = _design[j] != 0 ? Math.Abs(_design[j]) : 1;
-            return tanks.Any(tank => tank.Accumulation == j) ? 1e-6 * largest
-                : tanks.Any(tank => tank.Level == j) ? 1e-6 * level
-                : _flows.Contains(j) ? 0.01 * Math.Sqrt(largest * Math.Max(Math.Abs(_design[j]), 1e-9 * largest))
-                : variable.HasMeter ? 30 * (variable.Noise.At(level) + variable.Offset.At(level))
-                : 100 * level;
+            if (tanks.Any(tank => tank.Accumulation == j))
+            {
+                return 1e-6 * largest;
+            }
+
+            if (tanks.Any(tank => tank.Level == j))
+            {
+                return 1e-6 * level;
+            }
+
+            if (_flows.Contains(j))
+            {
+                return 0.01 * Math.Sqrt(largest * Math.Max(Math.Abs(_design[j]), 1e-9 * largest));
+            }
+
+            return variable.HasMeter ? 30 * (variable.Noise.At(level) + variable.Offset.At(level)) : 100 * level;
         }
 
         bool IsKnown(Variable variable, int j) =>

@@ -44,7 +44,9 @@ internal sealed class TimeScales
     /// <summary>The cycles to wait for evidence that would tell causes apart, before saying what can be said.</summary>
     public int Patience { get; }
 
-    /// <summary>Whether readings lie further apart than the plant takes to settle, and say little of each other.</summary>
+    /// <summary>
+    /// Whether readings lie further apart than the plant takes to settle, and say little of each other.
+    /// </summary>
     public bool IsSparse => CycleSeconds >= SettlingSeconds;
 
     /// <summary>A duration in whole cycles, and at least so many.</summary>

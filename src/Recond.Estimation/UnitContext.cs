@@ -47,6 +47,8 @@ internal sealed class UnitContext
 
     public FrozenWatch Frozen { get; }
 
-    /// <summary>The windows of each length that the noise model goes by. A baseline is learned from all there are.</summary>
+    /// <summary>
+    /// The windows of each length that the noise model goes by. A baseline is learned from all there are.
+    /// </summary>
     public double LessonMemory { get; init; } = 100;
 }

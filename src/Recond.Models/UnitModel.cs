@@ -72,7 +72,9 @@ public sealed record UnitModel
     /// <summary>Two rows for each of <see cref="PastValues"/>: its signal, and its time in seconds.</summary>
     public EquationSystem PastArguments { get; init; } = new([], unknowns: 0);
 
-    /// <summary>The last unknowns of <see cref="Equations"/>. Their rows follow the balances, in the same order.</summary>
+    /// <summary>
+    /// The last unknowns of <see cref="Equations"/>. Their rows follow the balances, in the same order.
+    /// </summary>
     public required IReadOnlyList<Auxiliary> Auxiliaries { get; init; }
 
     public required IReadOnlyList<Corner> Corners { get; init; }

@@ -25,7 +25,7 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
     private readonly double _limit = detector.Thresholds.Standing;
 
     private readonly RecurrenceTest _recurrence = new(unit.Model.Alarms.FalseAlarmInterval / unit.Model.Cycle);
-    private string[] _lastStrained = [];
+    private string[] _lastWorst = [];
     private long _faultsVersion;
     private bool _isRecurring;
     private bool _isRaised = unit.Board.Find(Id) is not null;
@@ -38,7 +38,8 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
     public void Observe(ResultBuilder solved, Trust trust, bool isNamed, bool isSuspected, CancellationToken deadline)
     {
         Evidence evidence = unit.Horizon.Evidence;
-        bool fails = !solved.Assessment.Global.Passed && FailsGrossly(solved.Reconciler.Estimator.Linearisation, deadline);
+        bool fails = !solved.Assessment.Global.Passed
+            && FailsGrossly(solved.Reconciler.Estimator.Linearisation, deadline);
         int onDelay = unit.Times.Patience * (isSuspected ? 8 : 3);
         onDelay += detector.Errors.Movement.IsRestless ? unit.Times.Cycles(unit.Times.SettlingSeconds) : 0;
         if (trust.IsSettled)
@@ -62,7 +63,7 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
 
     /// <summary>
     /// Readings that lie further apart than the plant takes to settle are independent, and come too seldom to wait for
-    /// a long run of failures. Failures that come and go are then an alarm too. One that stays is the diagnosis's.
+    /// a long run of failures. Failures that come and go are then an alarm too. The diagnosis names one that stays.
     /// </summary>
     private void WatchRecurrence(bool fails, bool isNamed, ResultBuilder solved)
     {
@@ -84,7 +85,7 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
         }
 
         _isRecurring = _recurrence.IsOn && (_isRecurring || !fails);
-        _lastStrained = fails && unit.Times.IsSparse ? Strained(solved) : _lastStrained;
+        _lastWorst = fails && unit.Times.IsSparse ? WorstBalances(solved) : _lastWorst;
     }
 
     private void Announce(ResultBuilder solved)
@@ -99,11 +100,11 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
         unit.Board.Clear(Id);
         if (_failing.IsOn)
         {
-            Raise(Strained(solved), "have not closed", _failing.Since);
+            Raise(WorstBalances(solved), "have not closed", _failing.Since);
         }
         else if (_isRecurring)
         {
-            Raise(_lastStrained, "have failed again and again", _recurrence.Since);
+            Raise(_lastWorst, "have failed again and again", _recurrence.Since);
         }
     }
 
@@ -136,18 +137,18 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
     }
 
     /// <summary>The balances that hold the meters which are most out of line.</summary>
-    private string[] Strained(ResultBuilder solved)
+    private string[] WorstBalances(ResultBuilder solved)
     {
         UnitModel model = unit.Model;
         Evidence evidence = unit.Horizon.Evidence;
-        double Strain(int j) => evidence.InUse[j] ? Math.Abs(_test!.Adjustments[j]) / evidence.Scales[j] : 0;
-        double StrainOf(int row) => solved.Reconciler.Model.Equations.IsOff(row)
+        double ScaledAdjustment(int j) => evidence.InUse[j] ? Math.Abs(_test!.Adjustments[j]) / evidence.Scales[j] : 0;
+        double MisfitOf(int row) => solved.Reconciler.Model.Equations.IsOff(row)
             ? 0
-            : model.Equations.ColumnsOf(row).ToArray().Sum(j => Strain(j) * Strain(j));
+            : model.Equations.ColumnsOf(row).ToArray().Sum(j => ScaledAdjustment(j) * ScaledAdjustment(j));
 
-        double[] strains = [.. Enumerable.Range(0, model.Balances.Count).Select(StrainOf)];
-        double worst = strains.DefaultIfEmpty().Max();
-        return [.. strains.Index()
+        double[] misfits = [.. Enumerable.Range(0, model.Balances.Count).Select(MisfitOf)];
+        double worst = misfits.DefaultIfEmpty().Max();
+        return [.. misfits.Index()
             .Where(row => row.Item > worst / 2)
             .OrderByDescending(row => row.Item)
             .Take(MostNamed)

@@ -7,8 +7,16 @@ namespace Recond.Estimation.Alarms;
 /// <param name="samplesPerFalseAlarm">The wanted mean number of samples between false alarms.</param>
 internal sealed class RecurrenceTest(double samplesPerFalseAlarm)
 {
-    /// <summary>The samples over which the usual rate is averaged. It is never taken to be below one in so many.</summary>
+    /// <summary>
+    /// The samples over which the usual rate is averaged. It is never taken to be below one in so many.
+    /// </summary>
     private const double Memory = 1000;
+
+    /// <summary>The rate of failures that it tests for. At that rate a pass is just as likely.</summary>
+    private const double FaultyRate = 0.5;
+
+    /// <summary>The usual rate is never taken to be above this, so that the two rates stay apart.</summary>
+    private const double HighestUsualRate = 0.4;
 
     private readonly double _limit = Math.Log(Math.Max(samplesPerFalseAlarm, Memory));
 
@@ -26,8 +34,9 @@ internal sealed class RecurrenceTest(double samplesPerFalseAlarm)
     public void Observe(bool fails, DateTimeOffset time)
     {
         Since = _sum > 0 ? Since : time;
-        double rate = Math.Clamp(_usualRate.Value, 1 / Memory, 0.4);
-        _sum = Math.Clamp(_sum + Math.Log(0.5 / (fails ? rate : 1 - rate)), 0, _limit);
+        double rate = Math.Clamp(_usualRate.Value, 1 / Memory, HighestUsualRate);
+        double usualChance = fails ? rate : 1 - rate;
+        _sum = Math.Clamp(_sum + Math.Log(FaultyRate / usualChance), 0, _limit);
         IsOn = _sum >= _limit || (IsOn && _sum > 0);
         if (!IsOn)
         {

@@ -44,7 +44,7 @@ internal static class DetectableBiases
         var noise = new NoiseModel(model, rows: 0, times, memory: 1);
         for (int j = 0; j < model.Variables.Count; j++)
         {
-            double wander = model.Variables[j].HasMeter ? ErrorModel.BaselineOffsetWander : ErrorModel.EquationWander;
+            double wander = model.Variables[j].HasMeter ? OffsetModel.BaselineWander : OffsetModel.EquationWander;
             test.Variances[j] = (noise.VarianceOfMean(j, times.Settling) * evidence.NoiseVariances[j])
                 + (wander * wander * Math.Max(evidence.NoiseVariances[j], evidence.OffsetVariances[j]));
         }

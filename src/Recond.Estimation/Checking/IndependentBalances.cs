@@ -15,7 +15,9 @@ internal static class IndependentBalances
 
     public static UnitModel Of(UnitModel model) => model with { Equations = model.Equations.Without(Surplus(model)) };
 
-    /// <summary>The rows to do without. Those that a switch can turn off are kept, and prove no other surplus.</summary>
+    /// <summary>
+    /// The rows to do without. Those that a switch can turn off are kept, and prove no other surplus.
+    /// </summary>
     public static List<int> Surplus(UnitModel model)
     {
         HashSet<int> overall = OverallNodes(model);

@@ -60,8 +60,10 @@ public sealed class Batch
     public CycleResult Reconcile()
     {
         Evidence evidence = _horizon.Evidence;
-        var builder = new ResultBuilder(_model, _model.Switched(_switches.States).Equations, Solved, _horizon, _switches);
-        if (!builder.Reconciler.Reconcile(evidence) || !_horizon.Meters.ToArray().Any(j => evidence.InUse[j] || _switches.IsStopped(j)))
+        UnitModel switched = _model.Switched(_switches.States);
+        var builder = new ResultBuilder(_model, switched.Equations, Solved, _horizon, _switches);
+        bool IsKnown(int meter) => evidence.InUse[meter] || _switches.IsStopped(meter);
+        if (!builder.Reconciler.Reconcile(evidence) || !_horizon.Meters.ToArray().Any(IsKnown))
         {
             string reason = builder.Reconciler.Failure?.Reason ?? "no meter has a good reading";
             return CycleResult.Failed(_model, _time, _count, reason, _horizon.Latest);

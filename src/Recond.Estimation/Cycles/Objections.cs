@@ -9,7 +9,8 @@ using Recond.Models.Files;
 namespace Recond.Estimation.Cycles;
 
 /// <summary>Gathers all that speaks against a steady-state unit's values, the gravest first.</summary>
-internal sealed class Objections(UnitContext unit, PresentLocations present, FaultDetector detector, MovingSolution moving)
+internal sealed class Objections(
+    UnitContext unit, PresentLocations present, FaultDetector detector, MovingSolution moving)
 {
     private readonly UnitModel _model = unit.Model;
     private readonly Trust _trust = new(unit.Model.Variables.Count);
@@ -38,7 +39,8 @@ internal sealed class Objections(UnitContext unit, PresentLocations present, Fau
         if (_move is var (meter, change))
         {
             string window = Durations.Format(TimeSpan.FromSeconds(_moves!.WindowSeconds));
-            _trust.NotSteady($"{NameOf(meter)} has moved by {Prose.Amount(change, _model.Variables[meter].Unit)} in {window}");
+            string amount = Prose.Amount(change, _model.Variables[meter].Unit);
+            _trust.NotSteady($"{NameOf(meter)} has moved by {amount} in {window}");
         }
 
         foreach (int j in unit.Horizon.Meters)

@@ -19,7 +19,8 @@ internal sealed class ResultBuilder
 
     /// <param name="balances">The model's equations as the switches stand.</param>
     /// <param name="solved">The model with its derived meters, less any balances that are not to be enforced.</param>
-    public ResultBuilder(UnitModel model, EquationSystem balances, UnitModel solved, Horizon horizon, SwitchStates switches)
+    public ResultBuilder(
+        UnitModel model, EquationSystem balances, UnitModel solved, Horizon horizon, SwitchStates switches)
     {
         _model = model;
         _balances = balances;
@@ -134,7 +135,9 @@ internal sealed class ResultBuilder
         return objection;
     }
 
-    /// <summary>An imbalance is that of the reported locations. Its test is of what the plant's movement leaves.</summary>
+    /// <summary>
+    /// An imbalance is that of the reported locations. Its test is of what the plant's movement leaves.
+    /// </summary>
     private BalanceResult[] TestBalances()
     {
         var balances = new BalanceResult[_model.Balances.Count];

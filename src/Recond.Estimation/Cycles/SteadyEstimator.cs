@@ -12,7 +12,9 @@ using Recond.Models.Equations;
 
 namespace Recond.Estimation.Cycles;
 
-/// <summary>The cycle of a steady-state unit: locate, reconcile, diagnose, and judge how far to trust the values.</summary>
+/// <summary>
+/// The cycle of a steady-state unit: locate, reconcile, diagnose, and judge how far to trust the values.
+/// </summary>
 internal sealed class SteadyEstimator : IEstimator
 {
     private readonly UnitContext _unit;
@@ -52,7 +54,8 @@ internal sealed class SteadyEstimator : IEstimator
             detector => new BalanceFaults(unit, _residuals.Residuals, detector, () => _builder.Reconciler.Model));
         _moving = new MovingSolution(unit, Detector);
         _objections = new Objections(unit, _present, Detector, _moving);
-        _estimate = [.. _model.Variables.Select(variable => variable.Nominal ?? 0), .. _model.Auxiliaries.Select(_ => 0)];
+        IEnumerable<double> nominals = _model.Variables.Select(variable => variable.Nominal ?? 0);
+        _estimate = [.. nominals, .. _model.Auxiliaries.Select(_ => 0)];
         _catchUp = new double[_estimate.Length];
         _spikes = new int[_model.Variables.Count];
         ChooseEquations();
@@ -162,7 +165,9 @@ internal sealed class SteadyEstimator : IEstimator
         || _present.CyclesSinceLoadChange < _model.Horizon
         || Shutdown.Holds(_unit);
 
-    /// <summary>The equations that the switches leave on. A node that loses an unknown amount is solved without.</summary>
+    /// <summary>
+    /// The equations that the switches leave on. A node that loses an unknown amount is solved without.
+    /// </summary>
     private void ChooseEquations()
     {
         _isSwitched = false;

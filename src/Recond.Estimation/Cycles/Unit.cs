@@ -90,8 +90,14 @@ public sealed class Unit
     private static UnitModel WithKnownMethod(UnitModel model)
     {
         IReadOnlyList<string> methods = model.Dynamics is null ? Method.Names : Dynamics.Methods;
-        return methods.Contains(model.Method) ? model : throw new ArgumentException(
-            $"'{model.Method}' is not a method for this model; use one of: {string.Join(", ", methods)}.", nameof(model));
+        if (!methods.Contains(model.Method))
+        {
+            throw new ArgumentException(
+                $"'{model.Method}' is not a method for this model; use one of: {string.Join(", ", methods)}.",
+                nameof(model));
+        }
+
+        return model;
     }
 
     private UnitState State()
@@ -114,7 +120,8 @@ public sealed class Unit
         if (horizon.Tags is [.., var last] && snapshot.Samples.Length <= last)
         {
             throw new ArgumentException(
-                $"It has {snapshot.Samples.Length} samples, and the model {Model.Variables.Count} variables.", nameof(snapshot));
+                $"It has {snapshot.Samples.Length} samples, and the model {Model.Variables.Count} variables.",
+                nameof(snapshot));
         }
 
         _cycle++;
@@ -160,7 +167,7 @@ public sealed class Unit
             }
         }
 
-        return _unit.Faults.All.Any(fault =>
-            fault is { Kind: not AlarmKind.Frozen, Lead.IsBalance: false } && horizon.Latest[fault.Lead.Index].HasValue);
+        return _unit.Faults.All.Any(fault => fault is { Kind: not AlarmKind.Frozen, Lead.IsBalance: false }
+            && horizon.Latest[fault.Lead.Index].HasValue);
     }
 }

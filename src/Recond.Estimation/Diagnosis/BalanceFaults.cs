@@ -93,17 +93,24 @@ internal sealed class BalanceFaults(
     {
         TagHabit habit = unit.Habits[meter];
         double usual = Math.Max(FewestReadings * habit.LongestRun, unit.Times.Dwell);
-        return habit.Repeats > usual && (habit.IsKnown || habit.Repeats > unit.Times.Patience) && unit.Habits.AreMostlyLively;
+        bool isHabitClear = habit.IsKnown || habit.Repeats > unit.Times.Patience;
+        return habit.Repeats > usual && isHabitClear && unit.Habits.AreMostlyLively;
     }
 
-    private bool HasTooFewReadings(int meter, int cycles)
+    private bool HasTooFewReadings(int meter, int cycles) => cycles < FewestReadings * ReadingInterval(meter);
+
+    /// <summary>The cycles from one new reading of a meter to the next; 0 if nothing is known of that.</summary>
+    private double ReadingInterval(int meter)
     {
-        // A tag that has hardly changed yet, while the others have, is at least as slow as it has been so far.
         TagHabit habit = unit.Habits[meter];
-        double interval = habit.IsKnown || !unit.Habits.AreMostlyLively
-            ? (habit.IsKnown ? habit.UsualInterval : 0)
-            : Math.Min(Math.Max(habit.UsualInterval, habit.Age), unit.Times.Patience);
-        return cycles < FewestReadings * interval;
+        if (habit.IsKnown)
+        {
+            return habit.UsualInterval;
+        }
+
+        // A tag that has hardly changed yet, while the others have, is at least as slow as it has been so far.
+        double soFar = Math.Min(Math.Max(habit.UsualInterval, habit.Age), unit.Times.Patience);
+        return unit.Habits.AreMostlyLively ? soFar : 0;
     }
 
     /// <summary>
@@ -131,9 +138,10 @@ internal sealed class BalanceFaults(
     private bool HasJumped(Suspect suspect) =>
         !suspect.Cause.IsBalance && (detector.Values[suspect.Cause.Index] - suspect.Before) / suspect.Size >= 0.5;
 
-    private IEnumerable<int> RowsOf(Cause cause) => cause.IsBalance
-        ? [cause.Index]
-        : Enumerable.Range(0, _model.Balances.Count).Where(row => residuals.Balances.VariablesOf(row).Contains(cause.Index));
+    private IEnumerable<int> RowsOf(Cause cause) => cause.IsBalance ? [cause.Index] : RowsOfMeter(cause.Index);
+
+    private IEnumerable<int> RowsOfMeter(int meter) =>
+        Enumerable.Range(0, _model.Balances.Count).Where(row => residuals.Balances.VariablesOf(row).Contains(meter));
 
     /// <summary>
     /// Meters that come back may tell the causes of an ambiguous fault apart. If the real one is not the lead, it shows
@@ -141,10 +149,11 @@ internal sealed class BalanceFaults(
     /// </summary>
     private bool Reopen(Verdict verdict)
     {
-        // One that began with this fault has had the same evidence.
+        // A fault that began at the same time was named from the same evidence, so it stays.
         foreach (NamedFault earlier in unit.Faults.All.Where(fault => fault.Since != verdict.Since))
         {
-            if (verdict.Suspects.Select(suspect => suspect.Cause).Intersect(earlier.Causes).ToArray() is [var cause, ..])
+            Cause[] shared = [.. verdict.Suspects.Select(suspect => suspect.Cause).Intersect(earlier.Causes)];
+            if (shared is [var cause, ..])
             {
                 unit.Faults.End(earlier);
                 detector.Spoil(verdict.Cycles);
@@ -159,8 +168,9 @@ internal sealed class BalanceFaults(
     /// <summary>Of meters that the balances cannot separate, one that would need a negative flow is innocent.</summary>
     private Verdict RespectBounds(Verdict verdict, CancellationToken deadline)
     {
-        bool hasBounds = _model.Variables.Any(variable => double.IsFinite(variable.Min) || double.IsFinite(variable.Max));
-        if (verdict.Suspects.Count == 1 || verdict.Suspects.Any(s => s.Cause.IsBalance) || !(hasBounds || _model.Auxiliaries.Count > 0))
+        bool hasBounds = _model.Auxiliaries.Count > 0
+            || _model.Variables.Any(variable => double.IsFinite(variable.Min) || double.IsFinite(variable.Max));
+        if (verdict.Suspects.Count == 1 || verdict.Suspects.Any(suspect => suspect.Cause.IsBalance) || !hasBounds)
         {
             return verdict;
         }
@@ -168,7 +178,12 @@ internal sealed class BalanceFaults(
         Evidence evidence = unit.Horizon.Evidence;
         List<Suspicion> found = new SerialElimination(solved(), Weighting.Lasting, Limits.Alpha)
             .Run(evidence, evidence.InUse.ToArray(), most: 1, deadline);
-        Suspect[] allowed = [.. verdict.Suspects.Where(s => found is [var only] && only.Meters.Contains(s.Cause.Index))];
-        return found is [var best] && allowed.Length == best.Meters.Count ? verdict with { Suspects = allowed } : verdict;
+        if (found is not [var best])
+        {
+            return verdict;
+        }
+
+        Suspect[] allowed = [.. verdict.Suspects.Where(suspect => best.Meters.Contains(suspect.Cause.Index))];
+        return allowed.Length == best.Meters.Count ? verdict with { Suspects = allowed } : verdict;
     }
 }

@@ -8,7 +8,7 @@ using Recond.Numerics.Location;
 namespace Recond.Estimation.Diagnosis;
 
 /// <summary>
-/// How likely each cause of an imbalance was before the balances were heard, as -2 ln of a probability. Meters fail
+/// How likely each cause of an imbalance was before the balances are consulted, as -2 ln of a probability. Meters fail
 /// more often than pipes. A failing meter's reading jumps by its error, unless a control loop holds it at its set
 /// point and the plant moves instead. So which tag moved is weak evidence: it is bounded, and mainly decides between a
 /// leak and the one meter that the balances cannot tell from it.
@@ -36,6 +36,12 @@ internal sealed class BalancePriors
     /// <summary>So many streams show what the load did.</summary>
     private const int FewestForLoad = 5;
 
+    /// <summary>A jump that misses the error by three standard deviations, here squared, is no evidence.</summary>
+    private const double FreeMismatch = 9;
+
+    /// <summary>Another stream has moved only beyond four standard deviations, here squared.</summary>
+    private const double FreeStraying = 16;
+
     private readonly UnitModel _model;
     private readonly CycleResiduals _residuals;
     private readonly ErrorModel _errors;
@@ -48,7 +54,12 @@ internal sealed class BalancePriors
     private readonly Dictionary<int, double> _strayed;
 
     public BalancePriors(
-        UnitContext unit, CycleResiduals residuals, ErrorModel errors, Candidates candidates, Window window, Func<int, bool> isStuck)
+        UnitContext unit,
+        CycleResiduals residuals,
+        ErrorModel errors,
+        Candidates candidates,
+        Window window,
+        Func<int, bool> isStuck)
     {
         _model = unit.Model;
         _residuals = residuals;
@@ -63,14 +74,18 @@ internal sealed class BalancePriors
 
         // Where few streams nearby have meters, others must tell what the load did.
         int[] near = [.. meters.Select(k => candidates.Causes[k].Index).Where(_streams.Contains)];
-        int[] witnesses = [.. near.Union(_streams.Where(j => residuals.Balances.IsKnown[j] && _model.Variables[j].HasMeter))
-            .Take(Math.Max(near.Length, 2 * FewestForLoad))];
-        _load = LoadRatio(witnesses, window.Recent, window.ReferenceEnd);
+        IEnumerable<int> metered = _streams.Where(j => residuals.Balances.IsKnown[j] && _model.Variables[j].HasMeter);
+        int[] loadStreams = [.. near.Union(metered).Take(Math.Max(near.Length, 2 * FewestForLoad))];
+        _load = LoadRatio(loadStreams, window.Recent, window.ReferenceEnd);
 
-        // How far the streams strayed from the load before, and how far each has since, in those terms.
-        double earlierLoad = LoadRatio(witnesses, window.ReferenceEnd, window.ReferenceStart);
-        double wander = Medians.Of(witnesses.Select(j => Math.Pow(Jump(j, window.ReferenceEnd, window.ReferenceStart, earlierLoad), 2) / NoiseOfJump(j)));
-        _strayed = near.ToDictionary(j => j, j => Math.Pow(Jump(j, window.Recent, window.ReferenceEnd, _load), 2) / NoiseOfJump(j) / double.MaxNumber(1, wander));
+        // How far each stream has strayed from the load, as a multiple of how far the streams did in the reference.
+        double earlierLoad = LoadRatio(loadStreams, window.ReferenceEnd, window.ReferenceStart);
+        IEnumerable<double> strayedBefore =
+            loadStreams.Select(j => SquaredJumpScore(j, window.ReferenceEnd, window.ReferenceStart, earlierLoad));
+        double usual = double.MaxNumber(1, Medians.Of(strayedBefore));
+        _strayed = near.ToDictionary(
+            j => j,
+            j => SquaredJumpScore(j, window.Recent, window.ReferenceEnd, _load) / usual);
     }
 
     public double CostOf(int candidate, double size)
@@ -98,14 +113,14 @@ internal sealed class BalancePriors
         Cause cause = _candidates.Causes[candidate];
         if (cause.IsNode(_model))
         {
-            // Nothing leaks in, so a gain takes a stream that the model lacks.
+            // Nothing leaks in, so a gain needs a stream that the model lacks, which is less likely.
             return size > 0 ? BalanceCost : BalanceCost + Explanations.Margin;
         }
 
-        // An equation that is known to err by nearly this much when the plant moves is likelier to have than a meter.
+        // If an equation is known to err by nearly this much when the plant moves, it is a likely cause.
         double share = _errors.AllowanceOf(cause.Index) * Math.Pow(_candidates.Deviations[candidate], 2);
-        bool isStrained = share > 0.25 && Math.Abs(size) * _candidates.Deviations[candidate] < 15;
-        if (!isStrained)
+        bool isExplained = share > 0.25 && Math.Abs(size) * _candidates.Deviations[candidate] < 15;
+        if (!isExplained)
         {
             return BalanceCost;
         }
@@ -125,17 +140,24 @@ internal sealed class BalancePriors
         double jump = Jump(meter, _window.Recent, _window.ReferenceEnd, load);
         double variance = NoiseOfJump(meter) + Math.Pow(JumpError * bias, 2);
 
-        // Three standard deviations are no evidence of anything.
-        double uncontrolled = Math.Max(0, (Math.Pow(jump - bias, 2) / variance) - 9) + CostOfCoincidence(meter);
-        double controlled = isStream ? Math.Pow(bias / (ControlledFault * load * _window.ReferenceEnd.Values[meter]), 2) : 2;
+        double mismatch = Math.Pow(jump - bias, 2) / variance;
+        double uncontrolled = Math.Max(0, mismatch - FreeMismatch) + CostOfCoincidence(meter);
+
+        double usualFault = ControlledFault * load * _window.ReferenceEnd.Values[meter];
+        double controlled = isStream ? Math.Pow(bias / usualFault, 2) : 2;
         return double.MinNumber(uncontrolled, controlled);
     }
 
-    /// <summary>A meter that fails moves no other stream. One more may have failed with it.</summary>
-    private double CostOfCoincidence(int meter)
-    {
-        return _strayed.Where(stream => stream.Key != meter).Select(stream => Math.Max(0, stream.Value - 16)).Order().SkipLast(1).Sum();
-    }
+    /// <summary>
+    /// A failing meter moves no other stream, so those that moved count against it. The one that moved most is excused,
+    /// as it may have failed too.
+    /// </summary>
+    private double CostOfCoincidence(int meter) => _strayed
+        .Where(stream => stream.Key != meter)
+        .Select(stream => Math.Max(0, stream.Value - FreeStraying))
+        .Order()
+        .SkipLast(1)
+        .Sum();
 
     private static double LoadRatio(int[] streams, Block later, Block earlier)
     {
@@ -143,9 +165,18 @@ internal sealed class BalancePriors
         return ratios.Length >= FewestForLoad ? Medians.Of(ratios) : 1;
     }
 
-    private static double Jump(int meter, Block later, Block earlier, double load) => later.Values[meter] - (load * earlier.Values[meter]);
+    private static double Jump(int meter, Block later, Block earlier, double load) =>
+        later.Values[meter] - (load * earlier.Values[meter]);
 
-    private double NoiseOfJump(int meter) => _residuals.NoiseVariances[meter]
-        * (_errors.Noise.VarianceOfMean(meter, _window.Recent.Length) + _errors.Noise.VarianceOfMean(meter, _window.ReferenceEnd.Length))
-        * _errors.Noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length));
+    private double SquaredJumpScore(int meter, Block later, Block earlier, double load) =>
+        Math.Pow(Jump(meter, later, earlier, load), 2) / NoiseOfJump(meter);
+
+    private double NoiseOfJump(int meter)
+    {
+        NoiseModel noise = _errors.Noise;
+        double recent = noise.VarianceOfMean(meter, _window.Recent.Length);
+        double before = noise.VarianceOfMean(meter, _window.ReferenceEnd.Length);
+        double factor = noise.FactorAt(NoiseModel.ScaleOf(_window.Recent.Length));
+        return _residuals.NoiseVariances[meter] * (recent + before) * factor;
+    }
 }

@@ -27,14 +27,13 @@ internal sealed class FaultDetector
     private readonly History _history;
     private readonly ResidualLog _log;
     private readonly ScoreTest _test;
-    private readonly Window _lesson;
+    private readonly Lessons _lessons;
     private readonly Screen _screen;
     private readonly Investigator _investigator;
     private readonly Block _healthy;
     private readonly List<Cause> _suspected = [];
     private (Cause Cause, long Until) _reopened;
     private long _cycles;
-    private long _erasedAt = int.MinValue;
     private bool _hasStarted;
     private (int Cycles, int Waited)? _spoiled;
 
@@ -49,16 +48,17 @@ internal sealed class FaultDetector
         _memory = new Memory(model, times, unit.Saved.Learned);
         _history = new History(balances.Rows, balances.Variables, times);
         _test = new ScoreTest(balances);
-        _lesson = new Window(_history);
         _healthy = _history.NewBlock();
         _memory.Describe(_healthy);
 
         var noise = new NoiseModel(model, balances.Rows, times, unit.LessonMemory);
-        var movement = new MovementModel(model, model.Dynamics is null ? model.Balances.Count : 0, times, _memory.Of, unit.Saved.Learned?.MovingShare);
+        int movingRows = model.Dynamics is null ? model.Balances.Count : 0;
+        var movement = new MovementModel(model, movingRows, times, _memory.Of, unit.Saved.Learned?.MovingShare);
         _memory.Restore(noise, unit.Habits);
         Thresholds = new Thresholds(model, unit.Horizon.Meters.Length + model.Balances.Count);
         Errors = new ErrorModel(model, residuals, unit.Habits, noise, movement, times, Thresholds);
         Noise = new NoiseWatch(model, unit.Horizon, residuals, unit.Faults, movement);
+        _lessons = new Lessons(unit, _history, Errors, _test);
         _log = new ResidualLog(residuals, _history, Errors);
         _screen = new Screen(_history, Errors, _test, Thresholds, times);
         _faultModel = faultModelFor(this);
@@ -123,7 +123,9 @@ internal sealed class FaultDetector
         }
     }
 
-    /// <summary>Says that so many of the newest cycles are not those of a healthy plant, and must be forgotten.</summary>
+    /// <summary>
+    /// Says that so many of the newest cycles are not those of a healthy plant, and must be forgotten.
+    /// </summary>
     public void Spoil(int cycles) => _spoiled = (Math.Max(cycles, _spoiled?.Cycles ?? 0), _spoiled?.Waited ?? 0);
 
     /// <summary>Keeps a cause in doubt for as long as it takes to name it afresh.</summary>
@@ -135,10 +137,14 @@ internal sealed class FaultDetector
     private void Examine(CancellationToken deadline)
     {
         _cycles++;
-        Errors.CountCycle();
+        Errors.Offsets.CountCycle();
         if (_spoiled is null)
         {
-            Learn();
+            _lessons.Learn(_cycles, _screen.Leads);
+            if (_cycles % NoiseModel.ShortestWindow == 0 && _suspected.Count == 0)
+            {
+                UpdateStanding();
+            }
         }
 
         _screen.Run(_cycles, _healthy);
@@ -152,19 +158,7 @@ internal sealed class FaultDetector
             }
         }
 
-        // Faults that came together are all named from the same cycles, before those are forgotten.
-        if (_spoiled is var (cycles, waited))
-        {
-            _spoiled = (cycles + 1, waited + 1);
-            if (waited >= _unit.Times.Patience || _suspected.Count == 0)
-            {
-                _log.Erase(cycles + 1);
-                _screen.Leads.Clear();
-                _spoiled = null;
-                _erasedAt = _cycles;
-                UpdateStanding();
-            }
-        }
+        EraseSpoiledCycles();
 
         if (_cycles < _reopened.Until && !_unit.Faults.IsAccused(_reopened.Cause))
         {
@@ -172,45 +166,23 @@ internal sealed class FaultDetector
         }
     }
 
-    /// <summary>Each lesson is from a window that ended its own length ago, so a fault in it would have shown.</summary>
-    private void Learn()
+    /// <summary>
+    /// Waits while others are suspected, so faults that came together are named from the same cycles.
+    /// </summary>
+    private void EraseSpoiledCycles()
     {
-        // Since its onset a fault has been the same in all cycles. Those can still show what movement does.
-        int limit = _history.End(0, _cycles - _erasedAt);
-        limit = limit < _history.Count ? limit - 1 : int.MaxValue;
-        bool isHealthy = true;
-        foreach (Lead lead in _screen.Leads)
+        if (_spoiled is not var (cycles, waited))
         {
-            isHealthy &= lead.ProvenCycles == 0 && !lead.CastsDoubt;
-            if (lead.ProvenCycles > 0 || lead.CastsDoubt || !Errors.Movement.IsRestless)
-            {
-                limit = Math.Min(limit, _history.End(0, lead.Cycles) - 1);
-            }
+            return;
         }
 
-        for (int scale = 0; scale < Errors.Noise.Scales && _cycles % NoiseModel.LengthOf(scale) == 0; scale++)
+        _spoiled = (cycles + 1, waited + 1);
+        if (waited >= _unit.Times.Patience || _suspected.Count == 0)
         {
-            int first = _history.End(0, NoiseModel.LengthOf(scale));
-            int end = _history.End(first, NoiseModel.LengthOf(scale));
-            bool isOpen = isHealthy && _lesson.Compare(first, end, end) && !_lesson.Reference.IsRemembered;
-            if (isOpen)
-            {
-                Errors.LearnNoise(_lesson, _test, scale);
-            }
-
-            if (isOpen && limit == int.MaxValue)
-            {
-                Errors.LearnMovement(_test, scale);
-            }
-            else if (limit < int.MaxValue && _lesson.Compare(first, end, end, limit) && !_lesson.Reference.IsRemembered)
-            {
-                Errors.TestLesson(_lesson, _test);
-                Errors.LearnMovement(_test, scale);
-            }
-        }
-
-        if (_cycles % NoiseModel.ShortestWindow == 0 && _suspected.Count == 0)
-        {
+            _log.Erase(cycles + 1);
+            _screen.Leads.Clear();
+            _spoiled = null;
+            _lessons.NoteErasure(_cycles);
             UpdateStanding();
         }
     }
@@ -255,7 +227,8 @@ internal sealed class FaultDetector
                 _faultModel.Declare(verdict, deadline);
                 if (lead.IsAbsolute)
                 {
-                    Errors.SetSeen(verdict.Suspects[0].Cause.ColumnIn(_residuals.Balances), isSeen: false);
+                    int column = verdict.Suspects[0].Cause.ColumnIn(_residuals.Balances);
+                    Errors.Offsets.SetSeen(column, isSeen: false);
                 }
             }
 
@@ -284,7 +257,7 @@ internal sealed class FaultDetector
                 continue;
             }
 
-            // Nothing leaks in.
+            // A leak whose size has turned negative is over, since nothing leaks into a plant.
             faults.Review(fault, isGone || (fault.Kind == AlarmKind.Leak && size < 0));
             if (fault.Stage == FaultStage.Ended)
             {

@@ -44,4 +44,5 @@ internal sealed record LearnedBalance(string Fingerprint)
 }
 
 /// <summary>A <see cref="Tags.TagHabit"/> as it is stored.</summary>
-internal sealed record LearnedTag(float Change, float Smallest, float Repeats, float LongestRun, float Interval, float Turns);
+internal sealed record LearnedTag(
+    float Change, float Smallest, float Repeats, float LongestRun, float Interval, float Turns);

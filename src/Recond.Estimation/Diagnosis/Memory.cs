@@ -50,7 +50,9 @@ internal sealed class Memory
         return FromBaseline(row);
     }
 
-    /// <summary>What a healthy plant should show: its baseline, or else closed balances at the nominal values.</summary>
+    /// <summary>
+    /// What a healthy plant should show: its baseline, or else closed balances at the nominal values.
+    /// </summary>
     public void Describe(Block healthy)
     {
         healthy.Length = _times.Settling;
@@ -104,16 +106,18 @@ internal sealed class Memory
         first.Values.CopyTo(seed.Values);
         for (int j = 0; j < _model.Variables.Count; j++)
         {
-            bool isSaved = _saved?.Levels.ContainsKey(_model.Variables[j].Name) == true;
-            double? level = isSaved ? _saved!.Levels[_model.Variables[j].Name] : _model.Baseline?.Meters.GetValueOrDefault(j)?.Level;
+            string name = _model.Variables[j].Name;
+            bool isSaved = _saved?.Levels.ContainsKey(name) == true;
+            double? level = isSaved ? _saved!.Levels[name] : _model.Baseline?.Meters.GetValueOrDefault(j)?.Level;
             seed.Values[j] = level ?? first.Values[j];
-            errors.SetSeen(j, level is not null);
+            errors.Offsets.SetSeen(j, level is not null);
         }
 
         for (int row = 0; row < seed.Imbalances.Length; row++)
         {
             seed.Imbalances[row] = Of(row)?.Imbalance ?? 0;
-            errors.SetSeen(seed.Values.Length + row, row >= _rows.Length || Of(row)?.Imbalance is not null);
+            bool isSeen = row >= _rows.Length || Of(row)?.Imbalance is not null;
+            errors.Offsets.SetSeen(seed.Values.Length + row, isSeen);
         }
 
         history.Add(seed);
@@ -127,7 +131,7 @@ internal sealed class Memory
         {
             balances[_rows[row].Name] = errors.Movement.Save(row, new LearnedBalance(_rows[row].Fingerprint)
             {
-                Imbalance = errors.IsSeen(variables + row) ? errors.Standing.Imbalances[row] : null,
+                Imbalance = errors.Offsets.IsSeen(variables + row) ? errors.Standing.Imbalances[row] : null,
                 Scatter = errors.Noise.SaveScatter(row),
             });
         }
@@ -136,7 +140,7 @@ internal sealed class Memory
         Dictionary<string, LearnedTag> tags = [];
         foreach ((int j, Variable variable) in _model.Variables.Index().Where(entry => entry.Item.HasMeter))
         {
-            if (errors.IsSeen(j))
+            if (errors.Offsets.IsSeen(j))
             {
                 levels[variable.Name] = (float)errors.Standing.Values[j];
             }

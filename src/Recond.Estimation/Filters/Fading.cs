@@ -7,6 +7,9 @@ internal sealed class Fading(UnitModel model, KalmanFilter filter, TimeScales ti
 {
     private const double MostWidening = 1e6;
 
+    /// <summary>A state's variance is widened to at most so many times its first: twice its spread, squared.</summary>
+    private const double WidestState = 4;
+
     private (double Time, int Repeats) _surprise = (double.NegativeInfinity, 0);
 
     /// <summary>A second surprise so soon means that correcting the states was not enough.</summary>
@@ -38,13 +41,14 @@ internal sealed class Fading(UnitModel model, KalmanFilter filter, TimeScales ti
         Span<double> scales = stackalloc double[filter.Belief.Mean.Length];
         for (int i = 0; i < scales.Length; i++)
         {
-            // But no state becomes much less known than it was at the start, and no offset at all.
+            // No state becomes much less known than it was at the start.
             double widest = i < model.Dynamics!.States.Count
-                ? 4 * Math.Pow(model.Dynamics.States[i].Spread, 2)
+                ? WidestState * Math.Pow(model.Dynamics.States[i].Spread, 2)
                 : double.MaxValue;
             scales[i] = Math.Sqrt(Math.Clamp(widest / filter.Belief.Covariance[i, i], 1, factor));
         }
 
+        // The sensors' offsets are not widened at all.
         foreach (DelayLine line in filter.Lines.Where(line => line.Offset is not null))
         {
             scales[line.Offset!.Value] = 1;
@@ -72,7 +76,12 @@ internal sealed class Fading(UnitModel model, KalmanFilter filter, TimeScales ti
 
         bool isSoon = filter.Time - _surprise.Time < SoonSeconds;
         _surprise = (filter.Time, isSoon ? Math.Min(_surprise.Repeats + 1, 3) : 0);
-        foreach ((int i, State state) in model.Dynamics!.States.Index().Where(s => isSoon && s.Item.IsParameter))
+        if (!isSoon)
+        {
+            return;
+        }
+
+        foreach ((int i, State state) in model.Dynamics!.States.Index().Where(entry => entry.Item.IsParameter))
         {
             double variance = Math.Pow((2 << _surprise.Repeats) * state.Spread, 2);
             filter.Belief.Covariance[i, i] = Math.Max(filter.Belief.Covariance[i, i], variance);

@@ -8,7 +8,9 @@ using Recond.Models;
 
 namespace Recond.Estimation.Filters;
 
-/// <summary>The cycle of a dynamic unit: predict, update, diagnose, and start again if the filter has lost the plant.</summary>
+/// <summary>
+/// The cycle of a dynamic unit: predict, update, diagnose, and start again if the filter has lost the plant.
+/// </summary>
 internal sealed class FilterEstimator : IEstimator
 {
     private readonly UnitContext _unit;
@@ -41,7 +43,8 @@ internal sealed class FilterEstimator : IEstimator
         _report = new FilterReport(_model, _filter, _horizon, _update);
 
         SavedFilter? saved = unit.Saved.Filter;
-        _timeline = new Timeline(_model.Cycle) { Last = saved?.Restore(_filter.Belief, _model) == true ? saved.Time : null };
+        bool isRestored = saved?.Restore(_filter.Belief, _model) == true;
+        _timeline = new Timeline(_model.Cycle) { Last = isRestored ? saved!.Time : null };
         _isKnown = new bool[_model.Dynamics!.Inputs];
         _longestDelay = _model.Variables.Max(variable => variable.Delay.TotalSeconds);
         _strain = new Strain(unit.Times, _longestDelay / unit.Times.CycleSeconds);
@@ -50,7 +53,8 @@ internal sealed class FilterEstimator : IEstimator
 
     public FaultDetector Detector { get; }
 
-    private bool IsSettled => _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
+    private bool IsSettled =>
+        _cycles - _started.Cycles >= _model.Horizon && _filter.Time - _started.Seconds > _longestDelay;
 
     private bool IsTooLinear => _filter.Linearisation?.SpoilsStates(_filter.Variables) == true;
 
@@ -81,7 +85,8 @@ internal sealed class FilterEstimator : IEstimator
             Diagnose(time, deadline);
         }
 
-        return _report.Of(time, cycle, IsSettled, tick == Tick.Late ? "the readings are older than the last" : Disagreement());
+        string? objection = tick == Tick.Late ? "the readings are older than the last" : Disagreement();
+        return _report.Of(time, cycle, IsSettled, objection);
     }
 
     private static SolverFailure Diverged(Variable culprit, string how) =>
@@ -137,7 +142,8 @@ internal sealed class FilterEstimator : IEstimator
 
         if (_update.Disputed >= 0)
         {
-            return $"{_model.Variables[_update.Disputed].Name} disagrees with the model, and it is not yet clear which is wrong";
+            string name = _model.Variables[_update.Disputed].Name;
+            return $"{name} disagrees with the model, and it is not yet clear which is wrong";
         }
 
         if (_strain.IsInDoubt)

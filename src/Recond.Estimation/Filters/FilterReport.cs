@@ -93,9 +93,8 @@ internal sealed class FilterReport(UnitModel model, KalmanFilter filter, Horizon
         _usualSigmas[j] = hasSensors ? sigma : _usualSigmas[j];
         bool inUse = horizon.Evidence.InUse[j];
         isSound &= filter.Linearisation?.Spoils(filter.Variables, j) != true;
-        Quality quality = !isSound || sigma > Adrift * _usualSigmas[j] ? Quality.Uncertain
-            : model.Variables[j].IsMeasured && !inUse ? Quality.Substituted
-            : Quality.Good;
+        Quality whenSound = model.Variables[j].IsMeasured && !inUse ? Quality.Substituted : Quality.Good;
+        Quality quality = !isSound || sigma > Adrift * _usualSigmas[j] ? Quality.Uncertain : whenSound;
         VariableClass kind = inUse ? VariableClass.Redundant : VariableClass.Observable;
         return new VariableResult(value, sigma, Reading(j), Reading(j), update.Z[j], kind, quality)
         {

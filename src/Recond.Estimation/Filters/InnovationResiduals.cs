@@ -12,7 +12,9 @@ internal sealed class InnovationResiduals
     /// <summary>In standard deviations.</summary>
     private const double SpikeLimit = 3.5;
 
-    /// <summary>No model is exact, so a healthy sensor's innovations may lean by about this share of their scatter.</summary>
+    /// <summary>
+    /// No model is exact, so a healthy sensor's innovations may lean by about this share of their scatter.
+    /// </summary>
     private const double Lean = 0.11;
 
     private readonly int[] _sensors;

@@ -19,7 +19,8 @@ internal sealed class RobustUpdate(UnitContext unit, KalmanFilter filter, Innova
     private readonly Horizon _horizon = unit.Horizon;
     private readonly Fading _fading = new(unit.Model, filter, unit.Times);
     private readonly SensorGate[] _gates = [.. filter.Sensors.Select(_ => new SensorGate(unit.Times))];
-    private readonly (NamedFault Fault, LeftOutSensor Sensor)?[] _leftOut = new (NamedFault, LeftOutSensor)?[filter.Sensors.Length];
+    private readonly (NamedFault Fault, LeftOutSensor Sensor)?[] _leftOut =
+        new (NamedFault, LeftOutSensor)?[filter.Sensors.Length];
     private readonly bool[] _wasRough = new bool[filter.Sensors.Length];
     private readonly List<Outlier> _outliers = [];
 
@@ -113,7 +114,7 @@ internal sealed class RobustUpdate(UnitContext unit, KalmanFilter filter, Innova
             return;
         }
 
-        // One that may be turning noisy counts for what its scatter deserves.
+        // A sensor that may be turning noisy is weighted by the scatter that it shows.
         bool isRough = noise.IsSuspect(j);
         double scatter = isRough ? Math.Max(sigma, noise.ScatterOf(j)) : sigma;
         if (isRough && !_wasRough[k])
@@ -144,7 +145,8 @@ internal sealed class RobustUpdate(UnitContext unit, KalmanFilter filter, Innova
         else if (ruling != Ruling.SetAside)
         {
             double weight = Math.Abs(z) > Corner ? Math.Pow(Corner / z, 4) : 1;
-            filter.Belief.Update(probe, innovation, (deviation * deviation / Math.Max(weight, 1e-30)) - variance);
+            double weightedVariance = deviation * deviation / Math.Max(weight, 1e-30);
+            filter.Belief.Update(probe, innovation, weightedVariance - variance);
         }
 
         if (ruling == Ruling.Spike && Math.Abs(z) > SensorGate.Far)
@@ -158,12 +160,18 @@ internal sealed class RobustUpdate(UnitContext unit, KalmanFilter filter, Innova
     private void Reconsider(int k, double innovation, double sigma, double modelSigma)
     {
         Cause sensor = Cause.Meter(filter.Sensors[k]);
-        if (unit.Faults.All.FirstOrDefault(fault => fault.Kind == AlarmKind.Bias && fault.Lead == sensor) is not { } bias)
+        NamedFault? bias =
+            unit.Faults.All.FirstOrDefault(fault => fault.Kind == AlarmKind.Bias && fault.Lead == sensor);
+        if (bias is null)
         {
             return;
         }
 
-        _leftOut[k] = _leftOut[k]?.Fault == bias ? _leftOut[k] : (bias, new LeftOutSensor(bias.Size));
+        if (_leftOut[k]?.Fault != bias)
+        {
+            _leftOut[k] = (bias, new LeftOutSensor(bias.Size));
+        }
+
         if (_leftOut[k]!.Value.Sensor.IsBetterGuide(innovation, sigma, modelSigma))
         {
             unit.Faults.End(bias);

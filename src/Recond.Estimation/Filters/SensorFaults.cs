@@ -8,14 +8,16 @@ namespace Recond.Estimation.Filters;
 
 /// <summary>
 /// The faults of a filtered unit. A sensor that jumped and was set aside leaves a plain step in its innovations, and is
-/// named. A slow error the filter spreads over all that it estimates, so the sensor that shows it need not be the one
+/// named. The filter spreads a slow error over all that it estimates, so the sensor that shows it need not be the one
 /// that has it, and the alarm lists them all.
 /// </summary>
 internal sealed class SensorFaults(UnitContext unit, FaultDetector detector, Func<int, SensorGate> gateOf) : IFaultModel
 {
     private int _unexplainedCycles;
 
-    /// <summary>Call it in each cycle, with whether the model is off for a reason that needs no further alarm.</summary>
+    /// <summary>
+    /// Call it in each cycle, with whether the model is off for a reason that needs no further alarm.
+    /// </summary>
     public void Observe(bool isExplained) =>
         _unexplainedCycles = isExplained ? 0 : Math.Min(_unexplainedCycles + 1, unit.Times.Settling);
 

@@ -10,7 +10,7 @@ internal sealed class CrowdTest
 {
     private const int LongestSpan = 8;
 
-    /// <summary>A surprise counts for no more, so that a few spikes cannot pass for a crowd.</summary>
+    /// <summary>In standard deviations. Surprises are clipped here, so a few spikes cannot pass for a crowd.</summary>
     private const double Clip = 3;
 
     /// <summary>In standard deviations. A false crowd costs only a few cycles of averaging.</summary>
@@ -33,8 +33,10 @@ internal sealed class CrowdTest
     public CrowdTest(int meters)
     {
         // Two spikes at once are common in any unit, and three in a small one must not count either.
-        double spikes = 1 + (3.3 * Clip * Clip / Math.Max(1, meters));
-        _squaresLimit = Math.Max(Math.Max(spikes, 1.6), Limits.ChiSquare(Math.Max(1, meters), 1e-6) / Math.Max(1, meters));
+        int tags = Math.Max(1, meters);
+        double spikes = 1 + (3.3 * Clip * Clip / tags);
+        double byChance = Limits.ChiSquare(tags, 1e-6) / tags;
+        _squaresLimit = Math.Max(Math.Max(spikes, 1.6), byChance);
     }
 
     /// <param name="followsLoad">Whether the tag counts in the sum. Temperatures that stay would water it down.</param>
@@ -47,7 +49,9 @@ internal sealed class CrowdTest
         _tags++;
     }
 
-    /// <summary>Ends a cycle. Returns how many of the newest cycles belong to a new state; 0 if there is none.</summary>
+    /// <summary>
+    /// Ends a cycle. Returns how many of the newest cycles belong to a new state; 0 if there is none.
+    /// </summary>
     public int Conclude()
     {
         double sum = _sum / Math.Sqrt(Math.Max(1, _terms));
@@ -64,7 +68,11 @@ internal sealed class CrowdTest
             total += _sums[span - 1];
             double deviation = Math.Sqrt(Math.Max(1, _sumVariance.Value) * 3 / (span + 2));
             double strength = Math.Abs(total / span) / Math.Max(Limit * deviation, LeastShift * Math.Sqrt(_terms));
-            (newest, strongest) = strength > strongest ? (span, strength) : (newest, strongest);
+            if (strength > strongest)
+            {
+                newest = span;
+                strongest = strength;
+            }
         }
 
         newest = meanSquare > _squaresLimit * Math.Max(1, _meanSquare.Value) ? 1 : newest;

@@ -14,7 +14,9 @@ internal sealed class LateMeters
 {
     private const int Resolution = 128;
 
-    /// <summary>Unless the balances say better, a variable may have changed by this share while its reading waited.</summary>
+    /// <summary>
+    /// Unless the balances say better, a variable may have changed by this share while its reading waited.
+    /// </summary>
     private const double WidestChange = 0.3;
 
     /// <summary>In standard deviations: a change that the balances know more poorly than this is not applied.</summary>
@@ -53,7 +55,11 @@ internal sealed class LateMeters
     /// <summary>Moves the late meters' locations to the present, and notes by how much.</summary>
     /// <param name="estimate">The last cycle's, for what has no meter in use.</param>
     public void CatchUp(
-        DateTimeOffset time, EquationSystem equations, Evidence evidence, ReadOnlySpan<double> estimate, Span<double> changes)
+        DateTimeOffset time,
+        EquationSystem equations,
+        Evidence evidence,
+        ReadOnlySpan<double> estimate,
+        Span<double> changes)
     {
         changes.Clear();
         for (int j = 0; j < _now.Length; j++)
@@ -94,16 +100,23 @@ internal sealed class LateMeters
         _test.Variances.Clear();
         for (int j = 0; j < _now.Length; j++)
         {
-            _test.Variances[j] = IsLate(j)
-                ? Math.Pow(WidestChange * Math.Max(Math.Abs(_now[j]), _model.Variables[j].UsualLevel), 2) + evidence.NoiseVariances[j]
-                : 2 * evidence.NoiseVariances[j] / Math.Max(1, evidence.Inliers[j]);
+            if (IsLate(j))
+            {
+                double level = Math.Max(Math.Abs(_now[j]), _model.Variables[j].UsualLevel);
+                _test.Variances[j] = Math.Pow(WidestChange * level, 2) + evidence.NoiseVariances[j];
+            }
+            else
+            {
+                _test.Variances[j] = 2 * evidence.NoiseVariances[j] / Math.Max(1, evidence.Inliers[j]);
+            }
         }
 
         _test.Weigh();
         return hasSlopes;
     }
 
-    private void FindChanges(IGrouping<double, int> group, EquationSystem equations, Evidence evidence, Span<double> changes)
+    private void FindChanges(
+        IGrouping<double, int> group, EquationSystem equations, Evidence evidence, Span<double> changes)
     {
         _recording.Read(group.Key, _then);
         foreach (int j in group.Where(j => double.IsFinite(_now[j] - _then[j])))

@@ -5,7 +5,8 @@ namespace Recond.Estimation.Following;
 
 /// <summary>
 /// As a source stalls or returns, a tag has too few samples to outvote a spike. If its value jumps then, and no other
-/// meters bear that out, a move cannot be told from a spike. A tag that always has so few is a slow one, and is believed.
+/// meters bear that out, a move cannot be told from a spike. A tag that always has so few is a slow one, and is
+/// believed.
 /// </summary>
 internal sealed class LoneReadings(UnitContext unit)
 {
@@ -58,6 +59,8 @@ internal sealed class LoneReadings(UnitContext unit)
         return sigma * sigma > Leverage * alone && Math.Abs(value - confirmed.Value) > Jump * sigma;
     }
 
-    /// <summary>A tag's last value that rested on enough samples, and for how many more cycles in use that counts.</summary>
+    /// <summary>
+    /// A tag's last value that rested on enough samples, and for how many more cycles in use that counts.
+    /// </summary>
     private record struct Confirmed(double Value, int CyclesLeft, bool MayRenew);
 }

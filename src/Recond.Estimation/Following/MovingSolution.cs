@@ -64,7 +64,10 @@ internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) :
         }
     }
 
-    /// <summary>A meter or row whose part in the present imbalance is far beyond what movement explains; or -1.</summary>
+    /// <summary>
+    /// A variable whose part in the present imbalance is far beyond what movement explains; or -1. If a row is to
+    /// blame, it gives that row's first variable.
+    /// </summary>
     public int FindGrossError(double threshold)
     {
         for (int column = 0; IsMoving && column < Balances.Columns; column++)
@@ -90,7 +93,9 @@ internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) :
         bool isSubstituted = declared.HasMeter && !Balances.IsKnown[variable];
         if (!IsMoving)
         {
-            return isSubstituted && !_hasAccuracies ? steadyVariance + (_offsetShare * Offsets.Posterior.Variances()[variable]) : steadyVariance;
+            return isSubstituted && !_hasAccuracies
+                ? steadyVariance + (_offsetShare * Offsets.Posterior.Variances()[variable])
+                : steadyVariance;
         }
 
         bool countsOffsets = isSubstituted || (declared.HasMeter ? declared.Offset.IsGiven : _hasAccuracies);
@@ -124,7 +129,8 @@ internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) :
 
     private bool Prepare(EquationSystem equations, Evidence evidence, ReadOnlySpan<double> steady)
     {
-        bool hasSlopes = (equations.IsLinear && equations == _linearised) || Balances.Linearise(equations, steady, _scratch);
+        bool isLinearised = equations.IsLinear && equations == _linearised;
+        bool hasSlopes = isLinearised || Balances.Linearise(equations, steady, _scratch);
         _linearised = equations;
         evidence.InUse.CopyTo(Balances.IsKnown, 0);
         for (int row = 0; row < Balances.Rows; row++)
@@ -173,14 +179,17 @@ internal sealed class MovingSolution(UnitContext unit, FaultDetector detector) :
 
             // A gain error follows the reading.
             Variable meter = _model.Variables[j];
-            double level = meter.Offset.IsRelative ? meter.LevelAt(evidence.Locations[j]) / meter.LevelAt(standing.Values[j]) : 1;
+            double level = meter.Offset.IsRelative
+                ? meter.LevelAt(evidence.Locations[j]) / meter.LevelAt(standing.Values[j])
+                : 1;
             double offset = -Offsets.Adjustments[j] * (standing.Length > 0 && double.IsFinite(level) ? level : 1);
             _corrected[j] = evidence.Locations[j] - offset - steady[j];
 
             // A derived meter has no noise, and its accuracy is how far it wanders.
             double share = Math.Max(LeastNoiseShare, 1 / Math.Max(1, evidence.Inliers[j]));
-            double wander = meter.HasMeter ? ErrorModel.OffsetWander * ErrorModel.OffsetWander : 1;
-            variances[j] = (share * evidence.NoiseVariances[j]) + (wander * evidence.OffsetVariances[j]) + evidence.ExtraVariances[j];
+            double wander = meter.HasMeter ? OffsetModel.MeterWander * OffsetModel.MeterWander : 1;
+            double noise = share * evidence.NoiseVariances[j];
+            variances[j] = noise + (wander * evidence.OffsetVariances[j]) + evidence.ExtraVariances[j];
         }
 
         for (int row = 0; row < Balances.Rows; row++)

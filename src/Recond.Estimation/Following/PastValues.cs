@@ -13,7 +13,9 @@ internal sealed class PastValues(UnitModel model)
     /// <summary>A lag has forgotten its start after so many time constants.</summary>
     private const double Forgetting = 4;
 
-    /// <summary>A delay that follows a flow grows when that falls, so this many times more of the past is kept.</summary>
+    /// <summary>
+    /// A delay that follows a flow grows when that falls, so this many times more of the past is kept.
+    /// </summary>
     private const double Reserve = 4;
 
     private static readonly double LongestSeconds = TimeSpan.FromDays(7).TotalSeconds;
@@ -32,7 +34,9 @@ internal sealed class PastValues(UnitModel model)
 
     public int RowOf(int use) => model.Balances.Count + model.PastValues[use].Auxiliary;
 
-    /// <param name="point">The unknowns. Those of the past values are set, as an outer one may use an inner one.</param>
+    /// <param name="point">
+    /// The unknowns. Those of the past values are set, as an outer one may use an inner one.
+    /// </param>
     public void Observe(DateTimeOffset time, Span<double> point)
     {
         double elapsed = (time - _lastTime)?.TotalSeconds ?? 0;
@@ -65,7 +69,7 @@ internal sealed class PastValues(UnitModel model)
         }
     }
 
-    /// <summary>Takes what is expected off their rows' imbalances, and turns off those of which nothing is.</summary>
+    /// <summary>Takes the expected change off each one's row, and turns the row off if its past is unknown.</summary>
     public void TakeOff(Span<double> imbalances, Span<bool> isOn)
     {
         for (int k = 0; k < _uses.Length; k++)

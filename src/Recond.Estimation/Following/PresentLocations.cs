@@ -103,7 +103,8 @@ internal sealed class PresentLocations
 
             double strayed = isTracked ? 0 : tracker.StrayShare * evidence.NoiseVariances[j];
             double heldBack = isTracked || _unit.Times.IsSparse ? tracker.HeldBackVariance : 0;
-            evidence.ExtraVariances[j] += strayed + heldBack + _unit.Habits.HoldingVariance(j, cycles: 1) + Lingering(j, evidence);
+            double holding = _unit.Habits.HoldingVariance(j, cycles: 1);
+            evidence.ExtraVariances[j] += strayed + heldBack + holding + Lingering(j, evidence);
         }
     }
 
@@ -116,12 +117,13 @@ internal sealed class PresentLocations
         }
 
         double correlation = Math.Exp(-_unit.Times.CycleSeconds / meter.CorrelationTime.TotalSeconds);
-        double alike = (1 + correlation) / (1 - correlation);
+        double samplesPerIndependent = (1 + correlation) / (1 - correlation);
         double samples = Math.Max(1, evidence.Inliers[j]);
-        return evidence.NoiseVariances[j] * ((alike / (samples + alike - 1)) - (1 / samples));
+        double lingeringShare = samplesPerIndependent / (samples + samplesPerIndependent - 1);
+        return evidence.NoiseVariances[j] * (lingeringShare - (1 / samples));
     }
 
-    /// <summary>A value that is held is a reading only of a tag that reports by exception, and moves.</summary>
+    /// <summary>A held value counts as a reading only while its tag is moving and has not stalled.</summary>
     private bool HasReading(int j) => _horizon.Evidence.InUse[j]
         && (_horizon.Latest[j].State == SampleState.Fresh || (_trackers[j].IsMoving && !_unit.Habits.IsStalled(j)));
 
@@ -166,7 +168,7 @@ internal sealed class PresentLocations
         _spikeRate.Add((double)spikes / _horizon.Meters.Length, memory: 500);
     }
 
-    /// <summary>Spikes do not come so many times in a row on one side.</summary>
+    /// <summary>The run of far readings on one side that is too long for spikes, at their present rate.</summary>
     private int LongestBurst()
     {
         double chance = (_spikeRate.Value + 0.002) / 2;
@@ -181,7 +183,8 @@ internal sealed class PresentLocations
         {
             TagTracker tracker = _trackers[j];
             bool jumpsOften = tracker.JumpShare > 0.5 || !_unit.Habits[j].IsLively || Math.Abs(tracker.Run) > 1;
-            _isBelieved[j] = Math.Abs(tracker.Run) >= burst || _unit.Switches.HaveChanged || (tracker.IsMoving && jumpsOften);
+            bool outlastsSpikes = Math.Abs(tracker.Run) >= burst;
+            _isBelieved[j] = outlastsSpikes || _unit.Switches.HaveChanged || (tracker.IsMoving && jumpsOften);
         }
 
         // Tags that share an equation vouch for each other, so their runs add up.
@@ -190,12 +193,17 @@ internal sealed class PresentLocations
             int together = 0;
             foreach (int j in _model.Equations.ColumnsOf(row))
             {
-                together += VoiceOf(j);
+                together += SupportFrom(j);
             }
 
-            foreach (int j in together > burst ? _model.Equations.ColumnsOf(row) : [])
+            if (together <= burst)
             {
-                if (VoiceOf(j) > 0)
+                continue;
+            }
+
+            foreach (int j in _model.Equations.ColumnsOf(row))
+            {
+                if (SupportFrom(j) > 0)
                 {
                     _isBelieved[j] = true;
                 }
@@ -210,7 +218,7 @@ internal sealed class PresentLocations
     }
 
     /// <summary>How much a tag's run speaks for its neighbours'. One far reading at rest is likelier a spike.</summary>
-    private int VoiceOf(int j)
+    private int SupportFrom(int j)
     {
         int run = j < _trackers.Length ? Math.Abs(_trackers[j].Run) : 0;
         if (run == 1)
@@ -235,7 +243,12 @@ internal sealed class PresentLocations
                 newest = Math.Max(newest, jumped.GetValueOrDefault(j));
             }
 
-            foreach (int j in newest > 0 ? _model.Equations.ColumnsOf(row) : [])
+            if (newest == 0)
+            {
+                continue;
+            }
+
+            foreach (int j in _model.Equations.ColumnsOf(row))
             {
                 if (_horizon.Evidence.InUse[j] && _model.Variables[j].HasMeter)
                 {

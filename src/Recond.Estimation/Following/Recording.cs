@@ -13,7 +13,7 @@ internal sealed class Recording(int signals, int resolution)
     /// <param name="reach">How far back it will be asked for, in seconds.</param>
     public void Add(DateTimeOffset time, ReadOnlySpan<double> values, double reach)
     {
-        // After a clock that was set back, or a gap in which anything may have happened, the past is unknown.
+        // After a clock that was set back, the past is unknown.
         if (_oldestFirst.Count > 0 && time <= _oldestFirst[^1].Time)
         {
             _oldestFirst.Clear();
@@ -25,7 +25,8 @@ internal sealed class Recording(int signals, int resolution)
             Remove(_oldestFirst.Count - 1);
         }
 
-        while (_oldestFirst.Count > 1 && ((time - _oldestFirst[1].Time).TotalSeconds >= reach || _oldestFirst.Count > 4 * resolution))
+        bool IsOldestNeedless() => (time - _oldestFirst[1].Time).TotalSeconds >= reach;
+        while (_oldestFirst.Count > 1 && (IsOldestNeedless() || _oldestFirst.Count > 4 * resolution))
         {
             Remove(0);
         }

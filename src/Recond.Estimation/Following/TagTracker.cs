@@ -7,7 +7,9 @@ namespace Recond.Estimation.Following;
 /// </summary>
 internal sealed class TagTracker(bool isAlwaysMoving)
 {
-    /// <summary>In standard deviations: a reading beyond this is a spike or a jump, and the next ones tell which.</summary>
+    /// <summary>
+    /// In standard deviations: a reading beyond this is a spike or a jump, and the next ones tell which.
+    /// </summary>
     public const double Far = 3.5;
 
     /// <summary>The readings over which it judges whether the tag moves.</summary>
@@ -53,9 +55,11 @@ internal sealed class TagTracker(bool isAlwaysMoving)
     public double JumpShare => _jumps.Value;
 
     /// <summary>The newest reading, unless that is held back as a possible spike.</summary>
-    public double Accepted => Run == 0 ? _reading : (IsMoving ? Level : RestLocation);
+    public double Accepted => Run == 0 ? _reading : Expected;
 
-    /// <summary>The variance of the level, as a share of one reading's. Noise that lingers is hardly smoothed.</summary>
+    /// <summary>
+    /// The variance of the level, as a share of one reading's. Noise that lingers is hardly smoothed.
+    /// </summary>
     public double VarianceShare => (1 + _gain) / 2;
 
     /// <summary>The variance that a reading which is held back adds, for the chance that it is real.</summary>
@@ -63,6 +67,8 @@ internal sealed class TagTracker(bool isAlwaysMoving)
 
     /// <summary>The variance of a location at rest beyond what noise explains, as a share of one reading's.</summary>
     public double StrayShare => Math.Max(0, _scatter.Value - (MostScatter * MostScatter * 0.6));
+
+    private double Expected => IsMoving ? Level : RestLocation;
 
     /// <summary>Forgets the level, as when the tag has been out of use.</summary>
     public void Interrupt()
@@ -91,7 +97,8 @@ internal sealed class TagTracker(bool isAlwaysMoving)
             _slope = 0;
         }
 
-        Surprise = IsMoving ? (reading - Level - _slope) / (sigma * Math.Sqrt(Math.Max(1, _innovations.Value))) : _fromRest;
+        double deviation = sigma * Math.Sqrt(Math.Max(1, _innovations.Value));
+        Surprise = IsMoving ? (reading - Level - _slope) / deviation : _fromRest;
         int side = Math.Abs(Surprise) > Far ? Math.Sign(Surprise) : 0;
         EndsSpike = side == 0 && Math.Abs(Run) == 1;
         if (EndsSpike)

@@ -81,7 +81,8 @@ internal sealed class Transients(UnitContext unit, FaultDetector detector)
         return [.. model.Nodes.Select((node, row) => node.HoldUp is { } held ? rows[held.Accumulation] : row)];
     }
 
-    private (double Mean, double Variance) Accumulation(int row, double seconds, Evidence evidence, Func<int, double> noiseOf)
+    private (double Mean, double Variance) Accumulation(
+        int row, double seconds, Evidence evidence, Func<int, double> noiseOf)
     {
         MovementModel movement = detector.Errors.Movement;
         IReadOnlyList<int> streams = _model.Nodes[row].In;
@@ -116,6 +117,7 @@ internal sealed class Transients(UnitContext unit, FaultDetector detector)
         double accumulation = Math.Sign(holdUp) * (inflow - _inflows[row].Output);
         double error = holdUp > 0 && isMeasured && sinceSwitched > unit.Times.SettlingSeconds ? LagError : 1;
         double lingering = Math.Min(1, Math.Abs(holdUp) / (unit.Times.Dwell * unit.Times.CycleSeconds));
-        return (accumulation, Math.Pow(error * accumulation, 2) + (unknown * unknown) + (lingering * lingering * noiseOf(row)));
+        double noise = lingering * lingering * noiseOf(row);
+        return (accumulation, Math.Pow(error * accumulation, 2) + (unknown * unknown) + noise);
     }
 }

@@ -22,7 +22,8 @@ internal sealed class Horizon
         Evidence = new Evidence(model, depth);
         Times = new DateTimeOffset[depth];
         Latest = new Sample[model.Variables.Count];
-        _derived = [.. model.Tanks.Select(tank => tank.Accumulation), .. DerivedMeters.Errors(model).Select(error => error.Variable)];
+        IEnumerable<int> accumulations = model.Tanks.Select(tank => tank.Accumulation);
+        _derived = [.. accumulations, .. DerivedMeters.Errors(model).Select(error => error.Variable)];
         _tags = [.. Enumerable.Range(0, Latest.Length).Where(j => model.Variables[j].IsMeasured).Except(_derived)];
         _meters = [.. _tags.Where(j => model.Variables[j].HasMeter)];
         _switches = [.. _tags.Except(_meters)];
@@ -102,7 +103,9 @@ internal sealed class Horizon
         (Evidence.Samples[Evidence.NewestRow, meter], _counts[meter]) = (value, 1);
     }
 
-    /// <summary>Gives a <see cref="DerivedMeters">derived meter</see> its reading for this cycle; NaN for none.</summary>
+    /// <summary>
+    /// Gives a <see cref="DerivedMeters">derived meter</see> its reading for this cycle; NaN for none.
+    /// </summary>
     public void Derive(int variable, double value)
     {
         for (int row = 0; row < Times.Length; row++)
@@ -117,6 +120,7 @@ internal sealed class Horizon
     private Sample Convert(int j, Sample raw)
     {
         Sample sample = _conversions[j] is { } conversion ? raw with { Value = conversion.ToReading(raw.Value) } : raw;
-        return sample.HasValue && !(sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High) ? Sample.Bad : sample;
+        bool isInRange = sample.Value >= _ranges[j].Low && sample.Value <= _ranges[j].High;
+        return sample.HasValue && !isInRange ? Sample.Bad : sample;
     }
 }

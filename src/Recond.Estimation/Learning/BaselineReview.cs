@@ -78,7 +78,8 @@ internal sealed class BaselineReview(UnitModel model, FaultDetector detector)
                 return kept;
             }
 
-            Warnings.Add($"The balance {model.Balances[worst].Name} stands off by {Prose.Number(imbalances[worst], 3)}, "
+            string amount = Prose.Number(imbalances[worst], 3);
+            Warnings.Add($"The balance {model.Balances[worst].Name} stands off by {amount}, "
                 + "which is more than its meters' accuracies allow, so that is not learned; check its meters, "
                 + "and look for a stream that the model lacks.");
             kept[worst] = kept[worst] with { Imbalance = null };

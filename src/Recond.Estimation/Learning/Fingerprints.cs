@@ -6,7 +6,8 @@ namespace Recond.Estimation.Learning;
 
 /// <summary>
 /// Short codes that change when a balance comes to mean something else: other streams, constants, tags or scales. They
-/// do not change with the order of the file, its sigmas or its nominals. They are stored, so they must stay as they are.
+/// do not change with the order of the file, its sigmas or its nominals. They are stored, so they must stay as they
+/// are.
 /// </summary>
 internal static class Fingerprints
 {
@@ -17,13 +18,16 @@ internal static class Fingerprints
     public static (string Name, string Fingerprint)[] OfResiduals(UnitModel model)
     {
         uint[] variables = [.. model.Variables.Select(Hash)];
-        double[] point = [.. variables.Select(hash => 1 + (hash / (double)uint.MaxValue)), .. model.Auxiliaries.Select(_ => 1.5)];
+        IEnumerable<double> values = variables.Select(hash => 1 + (hash / (double)uint.MaxValue));
+        double[] point = [.. values, .. model.Auxiliaries.Select(_ => 1.5)];
         if (model.Dynamics is { } dynamics)
         {
-            uint states = Sum(Enumerable.Range(0, dynamics.States.Count).Select(row => Hash(dynamics.Derivatives, row, point)));
+            IEnumerable<int> rows = Enumerable.Range(0, dynamics.States.Count);
+            uint states = Sum(rows.Select(row => Hash(dynamics.Derivatives, row, point)));
+            string OfSensor(int j) => Text(Mix(states + variables[j], model.Variables[j].Formula ?? ""));
             return [.. model.Variables.Index()
                 .Where(entry => entry.Item is { IsMeasured: true, IsInput: false })
-                .Select(sensor => (sensor.Item.Name, Text(Mix(states + variables[sensor.Index], sensor.Item.Formula ?? ""))))];
+                .Select(sensor => (sensor.Item.Name, OfSensor(sensor.Index)))];
         }
 
         // The rows that a balance adds, for its roots and delays, count as part of it.
@@ -41,7 +45,8 @@ internal static class Fingerprints
 
         foreach (Tank tank in model.Tanks)
         {
-            hashes[model.Balances[tank.Row].Name] += Sum(tank.Inventories.Select(held => Mix(variables[held.Level], held.FlowPerSlope)));
+            uint inventories = Sum(tank.Inventories.Select(held => Mix(variables[held.Level], held.FlowPerSlope)));
+            hashes[model.Balances[tank.Row].Name] += inventories;
         }
 
         return [.. model.Balances.Select(balance => (balance.Name, Text(hashes[balance.Name])))];

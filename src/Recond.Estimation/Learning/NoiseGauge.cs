@@ -8,7 +8,7 @@ internal sealed class NoiseGauge
 {
     private const int Lags = 8;
 
-    /// <summary>A change counts for no more usual ones, since it may be a spike or a step.</summary>
+    /// <summary>A change counts for no more than so many usual ones, since it may be a spike or a step.</summary>
     private const double Clip = 4;
 
     /// <summary>The variogram has levelled off where doubling the lag raises it by less than this factor.</summary>
@@ -22,7 +22,9 @@ internal sealed class NoiseGauge
 
     public void Interrupt() => _run = 0;
 
-    /// <param name="variance">What the noise is stated to be. A compressed tag's changes are rare but that large.</param>
+    /// <param name="variance">
+    /// What the noise is stated to be. A compressed tag's changes are rare but that large.
+    /// </param>
     public void Add(double sample, double variance)
     {
         for (int k = 0; k < Lags && _run >= 1 << k; k++)

@@ -41,9 +41,9 @@ internal sealed class Survey
         RelaxedBalances balances = residuals.Balances;
         for (int j = 0; j < _meters.Length; j++)
         {
-            bool isHeard = balances.IsKnown[j] && _model.Variables[j].HasMeter && !faults.IsAccused(Cause.Meter(j));
-            _meters[j].AddLevel(isHeard ? cycle.Values[j] : double.NaN);
-            _meters[j].AddNoise(isHeard ? cycle.Values[j] : double.NaN, residuals.NoiseVariances[j]);
+            bool isRead = balances.IsKnown[j] && _model.Variables[j].HasMeter && !faults.IsAccused(Cause.Meter(j));
+            _meters[j].AddLevel(isRead ? cycle.Values[j] : double.NaN);
+            _meters[j].AddNoise(isRead ? cycle.Values[j] : double.NaN, residuals.NoiseVariances[j]);
         }
 
         for (int row = 0; row < _rows.Length; row++)
@@ -100,7 +100,10 @@ internal sealed class Survey
         return variance;
     }
 
-    /// <summary>The scatter of each length of window is summed up by the lowest curve of the baseline's shape above it.</summary>
+    /// <summary>
+    /// A baseline stores the scatter as one variance and one time. They give the lowest curve that lies above the
+    /// scatter at every length of window.
+    /// </summary>
     private BalanceBaseline Describe(int row, double imbalance, ErrorModel errors)
     {
         int[] scales = [.. Enumerable.Range(0, errors.Noise.Scales)];
@@ -153,7 +156,10 @@ internal sealed class Survey
         return (isChecked ? noise : Math.Min(noise, own.Stated.Value), lingering * _times.CycleSeconds);
     }
 
-    /// <summary>A process levels off too in the end, but it takes far longer about it than a transmitter does.</summary>
+    /// <summary>
+    /// A series' noise; null if it lingers too long to be a transmitter's. A moving process's variogram also
+    /// levels off, but far later.
+    /// </summary>
     private (double Variance, double Samples)? Fit(Series series)
     {
         double longest = Math.Max(_times.SettlingSeconds / 5 / _times.CycleSeconds, 0.5);

@@ -32,28 +32,32 @@ internal sealed class MoveWatch
         _unit = unit;
 
         // A level that rises is no move of the plant.
-        _meters = [.. unit.Horizon.Meters.ToArray().Except(model.Tanks.SelectMany(tank => tank.Inventories, (_, held) => held.Level))];
+        IEnumerable<int> levels = model.Tanks.SelectMany(tank => tank.Inventories, (_, held) => held.Level);
+        _meters = [.. unit.Horizon.Meters.ToArray().Except(levels)];
         _recording = new Recording(_meters.Length, Resolution);
         _usual = new (RunningMean, RunningMean)[_meters.Length];
         _now = new double[_meters.Length];
         _then = new double[_meters.Length];
 
         // The horizon, but long enough at a fast cycle to see a ramp, and at a slow one no longer than the plant needs.
-        double seconds = Math.Clamp(model.Horizon * times.CycleSeconds, times.SettlingSeconds / 30, times.SettlingSeconds);
+        double horizonSeconds = model.Horizon * times.CycleSeconds;
+        double seconds = Math.Clamp(horizonSeconds, times.SettlingSeconds / 30, times.SettlingSeconds);
         WindowSeconds = times.Cycles(seconds) * times.CycleSeconds;
         _memory = 10.0 * times.Settling;
     }
 
     public double WindowSeconds { get; }
 
-    /// <summary>Takes in a cycle's locations. Returns a meter that has moved, and by how much; null if none has.</summary>
+    /// <summary>
+    /// Takes in a cycle's locations. Returns a meter that has moved, and by how much; null if none has.
+    /// </summary>
     public (int Meter, double Change)? Observe(DateTimeOffset time, Evidence evidence)
     {
         for (int k = 0; k < _meters.Length; k++)
         {
             int j = _meters[k];
-            bool isStopped = _unit.Switches.IsStopped(j);
-            _now[k] = isStopped ? 0 : (evidence.InUse[j] ? evidence.Locations[j] : double.NaN);
+            double location = evidence.InUse[j] ? evidence.Locations[j] : double.NaN;
+            _now[k] = _unit.Switches.IsStopped(j) ? 0 : location;
         }
 
         // The first locations rest on too few samples to be compared with.
@@ -91,7 +95,8 @@ internal sealed class MoveWatch
         ref (RunningMean Mean, RunningMean Square) usual = ref _usual[k];
         double variance = usual.Square.Value - (usual.Mean.Value * usual.Mean.Value);
         double deviation = Math.Max(evidence.Scatters[j], Math.Sqrt(Math.Max(0, variance)));
-        double limit = Math.Max(Tolerance * Math.Max(Math.Abs(_now[k]), _unit.Model.Variables[j].UsualLevel), Unusual * deviation);
+        double level = Math.Max(Math.Abs(_now[k]), _unit.Model.Variables[j].UsualLevel);
+        double limit = Math.Max(Tolerance * level, Unusual * deviation);
 
         double clipped = Math.Clamp(change, -limit, limit);
         usual.Mean.Add(clipped, _memory);

@@ -15,7 +15,9 @@ internal sealed class ToleranceWatch
     /// <summary>The tolerance of every meter where a window is stated alone.</summary>
     private static readonly Spread DefaultTolerance = new(0.02, IsRelative: true);
 
-    /// <summary>In a meter's sigmas: the newest value is averaged over nothing, and may be off by this much more.</summary>
+    /// <summary>
+    /// In a meter's sigmas: the newest value is averaged over nothing, and may be off by this much more.
+    /// </summary>
     private const double Noise = 3;
 
     private readonly UnitModel _model;
@@ -102,8 +104,11 @@ internal sealed class ToleranceWatch
         double high = now.Value - noise;
         foreach ((_, RunningMean[] means) in _past)
         {
-            low = means[k].Weight > 0 ? Math.Min(low, means[k].Value) : low;
-            high = means[k].Weight > 0 ? Math.Max(high, means[k].Value) : high;
+            if (means[k].Weight > 0)
+            {
+                low = Math.Min(low, means[k].Value);
+                high = Math.Max(high, means[k].Value);
+            }
         }
 
         return high - low > _watched[k].Tolerance.At(level)

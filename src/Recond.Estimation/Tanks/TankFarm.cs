@@ -3,7 +3,9 @@ using Recond.Models;
 
 namespace Recond.Estimation.Tanks;
 
-/// <summary>How long a tank's levels are watched for their slope, and how good a meter of its accumulation that is.</summary>
+/// <summary>
+/// How long a tank's levels are watched for their slope, and how good a meter of its accumulation that is.
+/// </summary>
 internal static class TankFarm
 {
     public const int LongestWindow = 10_000;
@@ -16,8 +18,11 @@ internal static class TankFarm
     private const int ShortestWindow = 4;
 
     /// <summary>In cycles. Inventories that share a tank share the longest of their windows.</summary>
-    public static int WindowOf(Tank tank, UnitModel model) => (int)Math.Clamp(
-        tank.Inventories.Max(inventory => inventory.Window / model.Cycle ?? model.Horizon), ShortestWindow, LongestWindow);
+    public static int WindowOf(Tank tank, UnitModel model)
+    {
+        double longest = tank.Inventories.Max(inventory => inventory.Window / model.Cycle ?? model.Horizon);
+        return (int)Math.Clamp(longest, ShortestWindow, LongestWindow);
+    }
 
     /// <summary>The standard deviation of one reading of what a tank holds, as a flow times seconds.</summary>
     public static double NoiseOf(Tank tank, UnitModel model) =>
@@ -31,8 +36,8 @@ internal static class TankFarm
     }
 
     /// <summary>
-    /// For a horizon that is reconciled as a whole: gives it each level at its last row, which a mean would lag, and each
-    /// accumulation from the slopes over all rows.
+    /// For a horizon that is reconciled as a whole: gives it each level at its last row, which a mean would lag, and
+    /// each accumulation from the slopes over all rows.
     /// </summary>
     public static void ReadSlopes(UnitModel model, Horizon horizon)
     {
@@ -46,7 +51,8 @@ internal static class TankFarm
                 for (int age = evidence.Samples.Depth - 1; age >= 0; age--)
                 {
                     int row = evidence.RowAged(age);
-                    trend.Add((horizon.Times[row] - DateTimeOffset.UnixEpoch).TotalSeconds, evidence.Samples[row, inventory.Level]);
+                    double seconds = (horizon.Times[row] - DateTimeOffset.UnixEpoch).TotalSeconds;
+                    trend.Add(seconds, evidence.Samples[row, inventory.Level]);
                 }
 
                 LevelTrend.Line? line = trend.Fit(SigmaOf(model.Variables[inventory.Level]), mayBend: false);

@@ -7,8 +7,8 @@ namespace Recond.Estimation.Tanks;
 /// <summary>
 /// Reads a running tank's accumulation. A level's slope is a mean over its window, while the flows are those of now,
 /// so the two cannot be compared. The metered flows are therefore integrated over that same window and taken off the
-/// contents. What is left rises as steadily as the unmetered flows do, and its slope plus today's metered flows is the
-/// accumulation now.
+/// contents. What is left rises as steadily as the unmetered flows do, and its slope plus the present metered flows is
+/// the accumulation now.
 /// </summary>
 internal sealed class TankGauge(UnitModel model, Tank tank, SwitchStates switches)
 {
@@ -40,7 +40,7 @@ internal sealed class TankGauge(UnitModel model, Tank tank, SwitchStates switche
             seconds = 0;
         }
 
-        // A flow that changed between two readings did so at an unknown time.
+        // A flow that changed between two readings did so at an unknown time. A uniform time has a variance of 1/12.
         double change = TakeFlows(horizon, present);
         _integral += (_net + (change / 2)) * seconds;
         _net += change;
@@ -67,7 +67,9 @@ internal sealed class TankGauge(UnitModel model, Tank tank, SwitchStates switche
         }
     }
 
-    /// <summary>Call it once the locations are known. The accumulation follows those, and has their noise too.</summary>
+    /// <summary>
+    /// Call it once the locations are known. The accumulation follows those, and has their noise too.
+    /// </summary>
     public void Apply(Evidence evidence)
     {
         if (!evidence.InUse[tank.Accumulation])
@@ -95,17 +97,28 @@ internal sealed class TankGauge(UnitModel model, Tank tank, SwitchStates switche
         for (int k = 0; k < _variables.Length; k++)
         {
             int j = _variables[k];
-            double flow = double.NaN;
-            if (j < model.Variables.Count && model.Variables[j].HasMeter)
-            {
-                flow = horizon.Evidence.InUse[j] ? present[j].Accepted : flow;
-                flow = switches.IsStopped(j) ? 0 : flow;
-            }
-
-            change += double.IsFinite(_slopes[k] * (flow - _last[k])) ? _slopes[k] * (flow - _last[k]) : 0;
+            double flow = MeteredFlow(j, horizon, present);
+            double step = _slopes[k] * (flow - _last[k]);
+            change += double.IsFinite(step) ? step : 0;
             _last[k] = flow;
         }
 
         return change;
+    }
+
+    /// <summary>NaN if the variable has no meter, or one that is not in use.</summary>
+    private double MeteredFlow(int j, Horizon horizon, PresentLocations present)
+    {
+        if (j >= model.Variables.Count || !model.Variables[j].HasMeter)
+        {
+            return double.NaN;
+        }
+
+        if (switches.IsStopped(j))
+        {
+            return 0;
+        }
+
+        return horizon.Evidence.InUse[j] ? present[j].Accepted : double.NaN;
     }
 }

@@ -56,7 +56,9 @@ public sealed record MeterTraits
         };
     }
 
-    /// <summary>The unit of spikes, faults and deadbands: the noise, or for a meter without any, its accuracy.</summary>
+    /// <summary>
+    /// The unit of spikes, faults and deadbands: the noise, or for a meter without any, its accuracy.
+    /// </summary>
     internal static double SigmaOf(Variable variable, double value) =>
         (variable.Noise.IsGiven ? variable.Noise : variable.Offset).At(variable.LevelAt(value));
 }

@@ -46,7 +46,8 @@ public sealed class ValueTally
             if (value.Quality is Quality.Good or Quality.Substituted)
             {
                 double error = Math.Abs(value.Value - truth);
-                double scale = double.Hypot(meter.Noise.At(meter.LevelAt(truth)), meter.Offset.At(meter.LevelAt(truth)));
+                double level = meter.LevelAt(truth);
+                double scale = double.Hypot(meter.Noise.At(level), meter.Offset.At(level));
                 _vouched++;
                 _covered += error <= 1.96 * value.Sigma ? 1 : 0;
                 _farOff += error > 5 * value.Sigma ? 1 : 0;

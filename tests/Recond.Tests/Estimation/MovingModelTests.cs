@@ -5,7 +5,9 @@ using Recond.Tests.Support;
 
 namespace Recond.Tests.Estimation;
 
-/// <summary>What a running unit makes of the model's words for a moving plant. The plants are worked out here.</summary>
+/// <summary>
+/// What a running unit makes of the model's words for a moving plant. The plants are worked out here.
+/// </summary>
 public sealed class MovingModelTests
 {
     private const string Pump = """
@@ -24,7 +26,8 @@ public sealed class MovingModelTests
     {
         static bool IsOn(int k) => k / 200 % 2 == 0;
 
-        CycleResult[] results = Run(Pump, 1200, k => IsOn(k) ? [("on", 1), ("F", 50), ("p", 45.8)] : [("on", 0), ("F", 4), ("p", 20)]);
+        CycleResult[] results = Run(
+            Pump, 1200, k => IsOn(k) ? [("on", 1), ("F", 50), ("p", 45.8)] : [("on", 0), ("F", 4), ("p", 20)]);
 
         Assert.Empty(results.SelectMany(result => result.Events));
         Assert.Equal(0, results[300].Of("F").Value, 1e-9);
@@ -88,7 +91,8 @@ public sealed class MovingModelTests
     {
         double[] lagged = Lagged(Inlet, 4000, 30);
 
-        CycleResult[] results = Run(Pipe("T2 = lag(T1, 30)"), 4000, k => [("T1", Inlet(k)), ("T2", lagged[k]), ("F", 10)]);
+        CycleResult[] results = Run(
+            Pipe("T2 = lag(T1, 30)"), 4000, k => [("T1", Inlet(k)), ("T2", lagged[k]), ("F", 10)]);
 
         Assert.Empty(results.SelectMany(result => result.Events));
         AssertFollows(results, "T2", k => lagged[k]);

@@ -23,7 +23,8 @@ public sealed class BaselineLearnerTests
     [Fact]
     public void The_hold_up_times_of_a_moving_plant_are_found_and_it_then_stays_quiet()
     {
-        MovingTrial trial = new MovingScenario(Rehearsals.Steam, TimeSpan.FromSeconds(10), TimeSpan.FromHours(12)).Start(0);
+        var scenario = new MovingScenario(Rehearsals.Steam, TimeSpan.FromSeconds(10), TimeSpan.FromHours(12));
+        MovingTrial trial = scenario.Start(0);
 
         ValueTally values = trial.Run(TimeSpan.FromHours(12));
 

@@ -22,7 +22,10 @@ internal static class MovingFigures
         Paces.SelectMany(pace => new[] { Healthy(pace, isLearned: false), Healthy(pace, isLearned: true) }));
 
     public static void WriteGainErrors(TextWriter output) => output.WriteTable(
-        ["Cycle", "Baseline", "Runs", "Named, %", "Alone, %", "Time allowed", "In time, %", "In a loop, in time", "Median"],
+        [
+            "Cycle", "Baseline", "Runs", "Named, %", "Alone, %", "Time allowed", "In time, %", "In a loop, in time",
+            "Median",
+        ],
         Paces.SelectMany(pace => new[] { GainErrors(pace, isLearned: false), GainErrors(pace, isLearned: true) }));
 
     private static string[] Healthy(Pace pace, bool isLearned)
@@ -31,7 +34,8 @@ internal static class MovingFigures
         var time = TimeSpan.FromHours(isLearned ? pace.LearnedHours : pace.Hours);
         var values = new ValueTally();
         int alarms = 0;
-        foreach ((ValueTally tally, int raised) in Enumerable.Range(Pace.FirstPlant, pace.Plants).AsParallel().AsOrdered()
+        ParallelQuery<int> plants = Enumerable.Range(Pace.FirstPlant, pace.Plants).AsParallel().AsOrdered();
+        foreach ((ValueTally tally, int raised) in plants
             .Select(scenario.Start)
             .Select(trial => (trial.Run(time), trial.Raised.Count)))
         {
@@ -77,18 +81,28 @@ internal static class MovingFigures
         ];
     }
 
-    private static string[] Describe(MovingScenario scenario) =>
-        [Durations.Format(scenario.Cycle), scenario.History > TimeSpan.Zero ? Durations.Format(scenario.History) : "none"];
+    private static string[] Describe(MovingScenario scenario)
+    {
+        string history = scenario.History > TimeSpan.Zero ? Durations.Format(scenario.History) : "none";
+        return [Durations.Format(scenario.Cycle), history];
+    }
 
     /// <param name="Hours">For which each healthy plant runs without a baseline.</param>
     /// <param name="LearnedHours">The same with one.</param>
     private sealed record Pace(
-        double CycleSeconds, double HistoryHours, int Plants, double Hours, double LearnedHours, double HoursBeforeFault)
+        double CycleSeconds,
+        double HistoryHours,
+        int Plants,
+        double Hours,
+        double LearnedHours,
+        double HoursBeforeFault)
     {
         /// <summary>The tests have the plants with lower numbers.</summary>
         public const int FirstPlant = 100;
 
         public MovingScenario Scenario(bool isLearned) => new(
-            Examples.Load("steam"), TimeSpan.FromSeconds(CycleSeconds), TimeSpan.FromHours(isLearned ? HistoryHours : 0));
+            Examples.Load("steam"),
+            TimeSpan.FromSeconds(CycleSeconds),
+            TimeSpan.FromHours(isLearned ? HistoryHours : 0));
     }
 }

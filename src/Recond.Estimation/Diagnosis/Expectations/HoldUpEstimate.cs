@@ -21,9 +21,14 @@ internal sealed class HoldUpEstimate
     /// <summary>Windows of several lengths see each move, so each counts for this share of a lesson.</summary>
     private const double Share = 0.5;
 
-    /// <summary>In log-probability: the most that one window, and that all together, can count against a time.</summary>
+    /// <summary>
+    /// In log-probability: the most that one window, and that all together, can count against a time.
+    /// </summary>
     private const double MostInfluence = 2.5;
     private const float MostDoubt = 20;
+
+    /// <summary>A hold-up has clearly been seen at two standard deviations, here squared.</summary>
+    private const double ClearlySeen = 4;
 
     /// <summary>As shares of the longest time.</summary>
     private static readonly double[] Grid =
@@ -55,7 +60,7 @@ internal sealed class HoldUpEstimate
     public double Variance { get; private set; }
 
     /// <summary>The hold-up to reckon with: none, until one has clearly been seen.</summary>
-    public double Seconds => _isStated || Mean * Mean > 4 * Variance ? Mean : 0;
+    public double Seconds => _isStated || Mean * Mean > ClearlySeen * Variance ? Mean : 0;
 
     /// <summary>The mean square of what <see cref="Seconds"/> may be off by.</summary>
     public double SquaredError => Variance + Math.Pow(Mean - Seconds, 2);
@@ -65,7 +70,8 @@ internal sealed class HoldUpEstimate
     /// If the rate is only that of the inflow through the present hold-up, the window's length; else infinity. Such a
     /// rate is wrong for times that differ from the present one by as much as that.
     /// </param>
-    public void Learn(double imbalance, double imbalanceVariance, double rate, double rateVariance, double guessedSeconds)
+    public void Learn(
+        double imbalance, double imbalanceVariance, double rate, double rateVariance, double guessedSeconds)
     {
         if (!((imbalance * imbalance / imbalanceVariance) + (rate * rate / rateVariance) > Significant))
         {

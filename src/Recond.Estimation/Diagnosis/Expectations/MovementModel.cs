@@ -11,7 +11,8 @@ namespace Recond.Estimation.Diagnosis.Expectations;
 /// <item>Any balance may be off by some further lag times the rates of its terms, as delays and damping make it.</item>
 /// <item>An equation may be approximate, and so be off by some share of how far its terms have moved.</item>
 /// </list>
-/// The first two integrate to a change in contents, so their means over a window shrink as it grows. A fault's does not.
+/// The first two integrate to a change in contents, so their means over a window shrink as it grows. A fault's mean
+/// does not.
 /// </summary>
 internal sealed class MovementModel
 {
@@ -27,6 +28,12 @@ internal sealed class MovementModel
     /// <summary>The windows over which it judges whether the plant is restless.</summary>
     private const double Memory = 100;
 
+    /// <summary>A plant that has moved in more than this share of them is restless.</summary>
+    private const double RestlessShare = 0.6;
+
+    /// <summary>An outflow's rate is clear of its noise beyond three standard deviations, here squared.</summary>
+    private const double ClearRate = 9;
+
     private readonly double _slowest;
     private readonly double _briefest;
     private readonly HoldUpEstimate[] _holdUps;
@@ -36,7 +43,8 @@ internal sealed class MovementModel
     private RunningMean _movingShare;
 
     /// <param name="balances">The number of rows that are balances, or 0 for a filter.</param>
-    public MovementModel(UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known, double? movingShare)
+    public MovementModel(
+        UnitModel model, int balances, TimeScales times, Func<int, LearnedBalance?> known, double? movingShare)
     {
         _movingShare = movingShare is { } share ? new RunningMean(share, Memory / 10) : default;
 
@@ -60,12 +68,12 @@ internal sealed class MovementModel
     /// Whether the plant moves most of the time. On one that does, a stream that jumps has probably moved, and what it
     /// does to a vessel may hide in the noise. On one that stands still, it is likelier to be a meter that failed.
     /// </summary>
-    public bool IsRestless => MovingShare > 0.6;
+    public bool IsRestless => MovingShare > RestlessShare;
 
     /// <summary>The share of the time in which the plant has moved.</summary>
     public double MovingShare => _movingShare.Value;
 
-    /// <summary>Whether a row may well scatter by more than its meters do: an equation, or a restless plant's node.</summary>
+    /// <summary>Whether a row may well scatter by more than its meters do: any balance of a restless plant.</summary>
     public bool MayScatter(int row) => row < _lags.Length && IsRestless;
 
     public void NoteWindow(bool hasMoved) => _movingShare.Add(hasMoved ? 1 : 0, Memory);
@@ -86,24 +94,32 @@ internal sealed class MovementModel
             return 2 * _lags[row].Typical;
         }
 
-        // A lag that was seen is waited out. One that is only feared would have begun to show sooner.
+        // A lag that was seen is waited out in full. One that is only feared would have begun to show sooner.
         double feared = IsRestless ? _slowest : _slowest / 8;
-        double lag = _lags[row].IsLearned ? Math.Max(2 * _lags[row].Typical, Math.Min(feared, 2 * _lags[row].Value)) : feared;
-        double holdUp = row < _holdUps.Length ? Math.Abs(HoldUpOf(row)) + Math.Min(feared, 2 * HoldUpErrorOf(row)) : 0;
+        double lag = feared;
+        if (_lags[row].IsLearned)
+        {
+            lag = Math.Max(2 * _lags[row].Typical, Math.Min(feared, 2 * _lags[row].Value));
+        }
+
+        bool isNode = row < _holdUps.Length;
+        double holdUp = isNode ? Math.Abs(HoldUpOf(row)) + Math.Min(feared, 2 * HoldUpErrorOf(row)) : 0;
         return Math.Max(Math.Max(lag, holdUp), IsRestless ? _briefest : 0);
     }
 
     /// <summary>The variance that a movement may add to a row's imbalance.</summary>
     /// <param name="imbalance">What the row shows beyond the expected.</param>
-    public double AllowanceFor(int row, in RowMovement movement, double imbalance) =>
-        row < _lags.Length ? ForHoldUp(row, movement, imbalance) + ForLag(row, movement) + ForApproximation(row, movement) : 0;
+    public double AllowanceFor(int row, in RowMovement movement, double imbalance) => row < _lags.Length
+        ? ForHoldUp(row, movement, imbalance) + ForLag(row, movement) + ForApproximation(row, movement)
+        : 0;
 
     /// <summary>Learns from one row of a window that is taken to be healthy.</summary>
     /// <param name="imbalance">As it was given to <see cref="AllowanceFor"/>.</param>
-    /// <param name="residual">What is left of it when the other rows have been heard.</param>
+    /// <param name="residual">What is left of it when the other rows are taken into account.</param>
     /// <param name="variance">Of that, with the movement allowed for.</param>
     /// <param name="share">How much a large residual may count.</param>
-    public void Learn(int row, in RowMovement movement, double imbalance, double residual, double variance, double share)
+    public void Learn(
+        int row, in RowMovement movement, double imbalance, double residual, double variance, double share)
     {
         if (row >= _lags.Length)
         {
@@ -130,7 +146,7 @@ internal sealed class MovementModel
         }
     }
 
-    /// <summary>Takes note that one side of a balance has followed the other so late. Far later is no dead time.</summary>
+    /// <summary>Notes how late one side of a balance followed the other, unless that is too late for a lag.</summary>
     public void NoteDeadTime(int row, double seconds)
     {
         if (seconds < _slowest)
@@ -172,13 +188,15 @@ internal sealed class MovementModel
 
         // A rate that noise hides may still be there, but a lag leaves no more open than the terms have moved.
         double squaredError = _holdUps[row].SquaredError;
-        double hiddenRate = movement.OutflowRateVariance + (movement.SquaredReach / Math.Pow(movement.GuessedSeconds, 2));
-        double hidden = IsRestless && movement.SquaredReach > 0 ? Math.Min(squaredError * hiddenRate, movement.SquaredReach / 16) : 0;
+        double guessedRate = movement.SquaredReach / Math.Pow(movement.GuessedSeconds, 2);
+        double hiddenRate = movement.OutflowRateVariance + guessedRate;
+        bool mayHide = IsRestless && movement.SquaredReach > 0;
+        double hidden = mayHide ? Math.Min(squaredError * hiddenRate, movement.SquaredReach / 16) : 0;
 
         // A hold-up that nobody has seen yet is taken to be positive. A failing outflow meter has the other sign.
         double squaredRate = movement.OutflowRate * movement.OutflowRate;
         bool fits = HoldUpOf(row) != 0 || imbalance * movement.OutflowRate > 0;
-        bool isClear = squaredRate > 9 * movement.OutflowRateVariance;
+        bool isClear = squaredRate > ClearRate * movement.OutflowRateVariance;
         double misfit = Math.Pow(FirstOrderError * HoldUpOf(row), 2);
         double open = Math.Min(squaredError * squaredRate, Math.Max(movement.SquaredReach, imbalance * imbalance));
         return hidden + (fits && isClear ? open + (misfit * squaredRate) : 0);

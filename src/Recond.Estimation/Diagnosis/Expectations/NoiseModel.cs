@@ -22,7 +22,7 @@ internal sealed class NoiseModel
     /// <summary>Scatter in windows twice as long is half as much if it is white, and the same if it is slow.</summary>
     private const double Inherited = 0.7;
 
-    /// <summary>A residual counts for no more standard deviations, since it may be a fault.</summary>
+    /// <summary>A residual counts for no more than so many standard deviations, since it may be a fault.</summary>
     private const double Clip = 3.5;
 
     private readonly double[] _samplesPerIndependent;

@@ -136,7 +136,8 @@ internal sealed class FaultRegister
         }
 
         _outOfService[meter] = !isInService;
-        foreach (NamedFault fault in _faults.FindAll(fault => !isInService && fault.Causes.Contains(Cause.Meter(meter))))
+        List<NamedFault> released = _faults.FindAll(fault => !isInService && fault.Causes.Contains(Cause.Meter(meter)));
+        foreach (NamedFault fault in released)
         {
             Release(fault, meter);
         }

@@ -18,8 +18,8 @@ internal static class FaultStore
     {
         ErrorGauge? gauge = fault.Gauge;
         List<SavedCause> causes = fault.Causes.ConvertAll(cause => new SavedCause(cause.Name(model), cause.IsBalance));
-        return new SavedFault(
-            board.Find(fault.Id)!, causes, gauge?.HealthyLevel ?? 0, gauge?.Deviation ?? 0, gauge?.Peak / gauge?.Deviation ?? 0)
+        double peakScore = gauge?.Peak / gauge?.Deviation ?? 0;
+        return new SavedFault(board.Find(fault.Id)!, causes, gauge?.HealthyLevel ?? 0, gauge?.Deviation ?? 0, peakScore)
         {
             ReviewSeconds = gauge?.Cycles * model.Cycle.TotalSeconds,
         };

@@ -3,7 +3,9 @@ using Recond.Estimation.Diagnosis.Residuals;
 
 namespace Recond.Estimation.Diagnosis.Isolation;
 
-/// <summary>The causes that could be mistaken for a lead, with what the balances say of each and of each pair.</summary>
+/// <summary>
+/// The causes that could be mistaken for a lead, with what the balances say of each and of each pair.
+/// </summary>
 internal sealed class Candidates
 {
     private const int MostMeters = 30;

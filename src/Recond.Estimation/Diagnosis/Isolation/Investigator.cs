@@ -26,6 +26,9 @@ internal sealed class Investigator(
     /// <summary>An error that has fallen below this share of what it was is dying away, as a transient does.</summary>
     private const double Lasting = 0.6;
 
+    /// <summary>The newest share of a ramp that is tested. Its start adds more noise than signal.</summary>
+    private const double RampShare = 0.7;
+
     private readonly Window _window = new(history);
 
     /// <summary>Looks at a lead again. Null if it has faded; else the verdicts that are ripe, if any.</summary>
@@ -35,15 +38,13 @@ internal sealed class Investigator(
     {
         var episode = new Episode(history, errors.Movement, lead);
         bool isRamp = episode.Ramp.Explained > episode.Step.Explained;
-        int onset = lead.IsAbsolute
-            ? Math.Min(history.End(0, lead.Cycles + elapsed), history.CountSeen)
-            : (isRamp ? episode.Ramp : episode.Step).End;
+        int fittedOnset = isRamp ? episode.Ramp.End : episode.Step.End;
+        int onset = lead.IsAbsolute ? Math.Min(history.End(0, lead.Cycles + elapsed), history.CountSeen) : fittedOnset;
         lead.Cycles = Math.Max(history.Length(0, onset), times.Dwell);
         lead.CastsDoubt = false;
 
-        // The onset's own block is left out, since a step there also upsets the hold-up's term. So is the start of a
-        // ramp, which adds more noise than signal.
-        int end = Math.Min(history.End(0, (isRamp ? 0.7 : 1) * lead.Cycles), onset - 1);
+        // The onset's own block is left out, since a step there also upsets the hold-up's term.
+        int end = Math.Min(history.End(0, (isRamp ? RampShare : 1) * lead.Cycles), onset - 1);
         if (!(lead.IsAbsolute ? _window.CompareWith(healthy, onset) : _window.Compare(0, end, onset + 1)))
         {
             return null;
@@ -71,19 +72,21 @@ internal sealed class Investigator(
         }
 
         double threshold = thresholds.Alarm(_window.Recent.Length);
-        lead.CastsDoubt = hasLasted && (stays || score > Doubtful * threshold) && _window.Recent.Length >= times.Dwell / 2;
+        bool isNearlyProven = stays || score > Doubtful * threshold;
+        lead.CastsDoubt = hasLasted && isNearlyProven && _window.Recent.Length >= times.Dwell / 2;
         if (!hasLasted || score < threshold || _window.Recent.Length < times.Dwell)
         {
             return [];
         }
 
         // In chi-square, by how much a step fits better than a ramp.
-        double stepsLead = (episode.Step.Explained - episode.Ramp.Explained)
+        double stepAdvantage = (episode.Step.Explained - episode.Ramp.Explained)
             / Math.Max(episode.Step.Explained, episode.Ramp.Explained)
             * (score * score / Inflation(score));
         lead.ProvenCycles += elapsed;
         lead.ProvenError = error;
-        Verdict[] verdicts = Judge(lead, score, lead.IsAbsolute ? StandingShape(newer, older) : stepsLead, onset);
+        double shape = lead.IsAbsolute ? StandingShape(newer, older) : stepAdvantage;
+        Verdict[] verdicts = Judge(lead, score, shape, onset);
         int leastCycles = history.Length(0, lead.IsAbsolute ? onset : Math.Min(onset, episode.Step.End));
         return verdicts.Any(verdict => faultModel.MustWait(verdict with { LeastCycles = leastCycles })) ? [] : verdicts;
     }
@@ -102,12 +105,12 @@ internal sealed class Investigator(
         return Math.Abs(now - ideal) < Math.Abs(before - ideal) / 3;
     }
 
-    private Verdict[] Judge(Lead lead, double score, double stepsLead, int onset)
+    private Verdict[] Judge(Lead lead, double score, double stepAdvantage, int onset)
     {
         // Meters jump more often than they drift, and a jump that is damped looks like a ramp at first.
         bool isDue = lead.ProvenCycles > times.Patience;
-        bool isShapeClear = stepsLead >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? 0.25 : 1)
-            || (stepsLead <= -Explanations.Margin && lead.Cycles >= times.Patience);
+        bool isShapeClear = stepAdvantage >= Explanations.Margin * (lead.Cycles < 3 * times.Dwell ? 0.25 : 1)
+            || (stepAdvantage <= -Explanations.Margin && lead.Cycles >= times.Patience);
         if (!isShapeClear && lead.ProvenCycles <= times.Cycles(times.SettlingSeconds / 10))
         {
             return [];
@@ -147,7 +150,7 @@ internal sealed class Investigator(
             if (isProven)
             {
                 Suspect[] sized = [.. suspects.Select(other => Resize(candidates, member, size, other))];
-                verdicts.Add(VerdictOf(sized, Math.Abs(size) / deviation, stepsLead < 0, onset));
+                verdicts.Add(VerdictOf(sized, Math.Abs(size) / deviation, stepAdvantage < 0, onset));
             }
         }
 
@@ -158,7 +161,8 @@ internal sealed class Investigator(
     private Suspect Resize(Candidates candidates, int member, double size, int other)
     {
         Cause cause = candidates.Causes[other];
-        double ratio = candidates.Correlations[member, other] * candidates.Deviations[member] / candidates.Deviations[other];
+        double correlation = candidates.Correlations[member, other];
+        double ratio = correlation * candidates.Deviations[member] / candidates.Deviations[other];
         bool hasPast = !cause.IsBalance && !_window.IsAbsolute;
         return new Suspect(cause, size * ratio, hasPast ? _window.ReferenceEnd.Values[cause.Index] : double.NaN);
     }

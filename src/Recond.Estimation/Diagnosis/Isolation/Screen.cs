@@ -8,7 +8,8 @@ namespace Recond.Estimation.Diagnosis.Isolation;
 /// length (Willsky and Jones 1976; Lai 1995). A window is tested twice in its own length, so all of them together
 /// cost less than one test a cycle. Comparing with the cycles before cancels the healthy meters' offsets.
 /// </summary>
-internal sealed class Screen(History history, ErrorModel errors, ScoreTest test, Thresholds thresholds, TimeScales times)
+internal sealed class Screen(
+    History history, ErrorModel errors, ScoreTest test, Thresholds thresholds, TimeScales times)
 {
     private const int MostLeads = 8;
 
@@ -25,7 +26,9 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
 
     public List<Lead> Leads { get; } = [];
 
-    /// <summary>Whether some lead is strong enough for an alarm. The plant is then not taken for a healthy one.</summary>
+    /// <summary>
+    /// Whether some lead is strong enough for an alarm. The plant is then not taken for a healthy one.
+    /// </summary>
     public bool HasProvenLead => Leads.Exists(lead => lead.ProvenCycles > 0);
 
     /// <summary>The variance that the plant's recent movement may add to a row's imbalance.</summary>
@@ -40,7 +43,8 @@ internal sealed class Screen(History history, ErrorModel errors, ScoreTest test,
         {
             // The shortest window sets how soon a large fault is seen, so it is tested twice as often.
             int length = NoiseModel.LengthOf(scale);
-            int end = cycle % (length / (scale == 0 ? 4 : 2)) == 0 ? history.End(0, length) : 0;
+            int interval = length / (scale == 0 ? 4 : 2);
+            int end = cycle % interval == 0 ? history.End(0, length) : 0;
             if (end > 0 && _window.Compare(0, end, end))
             {
                 Test();

@@ -11,7 +11,9 @@ namespace Recond.Estimation.Diagnosis.Isolation;
 internal sealed record Verdict(
     IReadOnlyList<Suspect> Suspects, bool IsRamp, DateTimeOffset Since, int Cycles, int ReviewCycles, double Score)
 {
-    /// <summary>How long it has lasted at the least. A ramp's start is hard to tell, and may be put too early.</summary>
+    /// <summary>
+    /// How long it has lasted at the least. A ramp's start is hard to tell, and may be put too early.
+    /// </summary>
     public int LeastCycles { get; init; } = Cycles;
 
     /// <summary>The same as a fault that is ready to be registered.</summary>

@@ -1,4 +1,5 @@
 using System.Numerics;
+using Recond.Models;
 
 namespace Recond.Estimation.Diagnosis.Residuals;
 
@@ -13,7 +14,9 @@ internal sealed class Block(int rows, int variables)
     /// <summary>How fast each node's outflow changes, a second. Times its hold-up, that is its accumulation.</summary>
     public Span<double> OutflowRates => _cells.AsSpan(rows, rows);
 
-    /// <summary>The squares of each row's jolts: changes from one cycle to the next that are far beyond its noise.</summary>
+    /// <summary>
+    /// The squares of each row's jolts: changes from one cycle to the next that are far beyond its noise.
+    /// </summary>
     public Span<double> Jolts => _cells.AsSpan(2 * rows, rows);
 
     /// <summary>Each variable's reading, or its estimate if it has none.</summary>
@@ -59,4 +62,11 @@ internal sealed class Block(int rows, int variables)
             _cells[cell] += share * (older._cells[cell] - _cells[cell]);
         }
     }
+
+    /// <summary>
+    /// The variance that a meter's spread gives at this block's reading, and no less than the present one. A spread
+    /// that is a percentage follows the reading, which may have been higher then.
+    /// </summary>
+    public double VarianceAt(int meter, Spread spread, double present) =>
+        spread.IsRelative ? double.MaxNumber(present, Math.Pow(spread.Amount * Values[meter], 2)) : present;
 }

@@ -54,7 +54,9 @@ internal sealed class ScoreTest
         _projection.Weigh(_covariance);
     }
 
-    /// <summary>Finds the scores and adjustments of some imbalances, one for each row, and returns their chi-square.</summary>
+    /// <summary>
+    /// Finds the scores and adjustments of some imbalances, one for each row, and returns their chi-square.
+    /// </summary>
     public double Run(ReadOnlySpan<double> imbalances)
     {
         Array.Clear(Adjustments);

@@ -37,7 +37,8 @@ internal sealed class Window(History history)
 
         int referenceEnd = Math.Min(limit, history.End(referenceFirst, ReferenceLengths * (double)Recent.Length));
         history.Join(referenceFirst, referenceEnd, Reference);
-        history.Join(referenceFirst, Math.Min(limit, history.End(referenceFirst, Math.Max(Recent.Length, ShortestEnd))), ReferenceEnd);
+        int nearEnd = Math.Min(limit, history.End(referenceFirst, Math.Max(Recent.Length, ShortestEnd)));
+        history.Join(referenceFirst, nearEnd, ReferenceEnd);
 
         int start = referenceEnd - 1;
         while (start > referenceFirst && history.Length(start, referenceEnd) < Recent.Length)

@@ -14,6 +14,9 @@ internal sealed class FrozenWatch(
     /// <summary>Fewer tags than this freezing at once is chance.</summary>
     public const int Together = 3;
 
+    /// <summary>If repeats come as they have so far, a run of so many usual ones has a chance below e^-25.</summary>
+    private const double UnlikelyRun = 25;
+
     private readonly int _shortestRun = Math.Max(10, times.Dwell);
 
     /// <summary>Whether its repeats alone would raise the alarm within so many cycles.</summary>
@@ -83,8 +86,7 @@ internal sealed class FrozenWatch(
             && habit.UsualChange >= Math.Max(3 * habit.SmallestChange, sigma / 20)
             && habit.IsNoisy;
 
-        // The chance of so long a run is below e^-25 if repeats come as they have so far.
-        double limit = Math.Max(_shortestRun + (25 * habit.UsualRepeats), 4 * habit.LongestRun);
+        double limit = Math.Max(_shortestRun + (UnlikelyRun * habit.UsualRepeats), 4 * habit.LongestRun);
         return wasNoisy && !IsAtRest(j) && habit.Repeats + within >= limit;
     }
 
@@ -93,7 +95,8 @@ internal sealed class FrozenWatch(
     {
         Variable variable = model.Variables[meter];
         double reading = habits[meter].Last;
-        return Math.Abs(reading) <= Math.Max(3 * variable.Noise.At(variable.LevelAt(reading)), 0.02 * variable.UsualLevel)
+        double cutOff = Math.Max(3 * variable.Noise.At(variable.LevelAt(reading)), 0.02 * variable.UsualLevel);
+        return Math.Abs(reading) <= cutOff
             || reading <= Math.Max(variable.Min, variable.Range?.Low ?? double.MinValue)
             || reading >= variable.Max;
     }

@@ -48,7 +48,9 @@ internal sealed class NoiseRecord(DateTimeOffset since, bool wasQuiet, (int Mete
     /// <summary>The standard deviation of the readings, from the differences of those so many apart.</summary>
     public double Scatter(int lag) => DeviationOf([.. Differences(_readings, lag)]) / Math.Sqrt(2);
 
-    /// <summary>The standard deviation of the errors. A burst of spikes reaches it less than it does differences.</summary>
+    /// <summary>
+    /// The standard deviation of the errors. A burst of spikes reaches it less than it does differences.
+    /// </summary>
     public double ErrorScatter() => DeviationOf(_errors);
 
     /// <summary>The share of the readings' changes that shows as error: 1 for noise, 0 if the plant moves.</summary>

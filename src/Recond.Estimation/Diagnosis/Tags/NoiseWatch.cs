@@ -12,7 +12,8 @@ namespace Recond.Estimation.Diagnosis.Tags;
 /// It is noisy if its roughness shows in the residuals. Where no balance checks it, it must have been quiet before,
 /// be the only rough one, and be as unpredictable as noise.
 /// </summary>
-internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResiduals residuals, FaultRegister faults, MovementModel movement)
+internal sealed class NoiseWatch(
+    UnitModel model, Horizon horizon, CycleResiduals residuals, FaultRegister faults, MovementModel movement)
 {
     /// <summary>In sigmas: the roughness that is worth a look, and the one at which a meter is calm again.</summary>
     private const double Rough = 2.4;
@@ -21,11 +22,13 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
     /// <summary>In sigmas: the scatter that is an alarm.</summary>
     private const double Noisy = 3;
 
-    /// <summary>The readings over which roughness is averaged, and after how many more a record is judged again.</summary>
-    private const int Glance = 10;
+    /// <summary>After so many more readings a record is judged again.</summary>
+    private const int Glance = Roughness.Glance;
 
-    /// <summary>The mean size of a second difference of white noise, in its standard deviations.</summary>
-    private const double MeanBend = 1.95;
+    /// <summary>
+    /// A reading is left out of a meter's error if it adds less than this share of that meter's sigma.
+    /// </summary>
+    private const double Negligible = 1e-3;
 
     private readonly Roughness[] _tags = [.. horizon.Latest.Select(_ => new Roughness())];
     private readonly Dictionary<int, NoiseRecord> _records = [];
@@ -35,7 +38,7 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
     public bool IsSuspect(int meter) => _records.TryGetValue(meter, out NoiseRecord? record) && record.WasQuiet;
 
     /// <summary>A suspect's scatter, in its engineering unit.</summary>
-    public double ScatterOf(int meter) => _tags[meter].Scatter.Value;
+    public double ScatterOf(int meter) => _tags[meter].Scatter;
 
     /// <param name="test">As it was last weighed.</param>
     public void Observe(DateTimeOffset time, ScoreTest test)
@@ -43,19 +46,21 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
         _rough = 0;
         foreach (int j in horizon.Meters)
         {
-            if (horizon.Latest[j].State == SampleState.Fresh && model.Variables[j] is { Noise.IsGiven: true, IsInput: false })
+            bool isWatched = model.Variables[j] is { Noise.IsGiven: true, IsInput: false };
+            if (isWatched && horizon.Latest[j].State == SampleState.Fresh)
             {
                 _tags[j].Take(horizon.Latest[j].Value, SigmaOf(j));
             }
 
-            _rough += _tags[j].Recent.Value > Rough && horizon.Evidence.InUse[j] ? 1 : 0;
+            _rough += _tags[j].Recent > Rough && horizon.Evidence.InUse[j] ? 1 : 0;
         }
 
         bool areFew = _rough <= Math.Max(2, horizon.Meters.Length / 5);
         foreach (int j in horizon.Meters)
         {
             double least = _records.Count > 0 && _records.ContainsKey(j) ? Calm : Rough;
-            if (areFew && _tags[j].Recent.Value > least && horizon.Evidence.InUse[j] && !faults.IsAccused(Cause.Meter(j)))
+            bool isRough = _tags[j].Recent > least && horizon.Evidence.InUse[j];
+            if (areFew && isRough && !faults.IsAccused(Cause.Meter(j)))
             {
                 Record(j, time, test);
             }
@@ -69,7 +74,7 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
         {
             if (faults.All[k] is { Kind: AlarmKind.Noisy, Lead.Index: var meter } fault && _tags[meter].HasNewGlance())
             {
-                faults.Review(fault, isGone: _tags[meter].Recent.Value < Calm);
+                faults.Review(fault, isGone: _tags[meter].Recent < Calm);
             }
         }
     }
@@ -90,15 +95,19 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
         }
 
         record.Add(horizon.Latest[j].Value, residuals.Unfiltered);
-        if (record.Count >= NoiseRecord.Length && (record.Count - NoiseRecord.Length) % Glance == 0 && IsNoisy(j, record))
+        bool isDue = record.Count >= NoiseRecord.Length && (record.Count - NoiseRecord.Length) % Glance == 0;
+        if (isDue && IsNoisy(j, record))
         {
-            var fault = new NamedFault(AlarmKind.Noisy, [Cause.Meter(j)], record.Since) { Size = record.Scatter(lag: 4) };
+            double scatter = record.Scatter(lag: 4);
+            var fault = new NamedFault(AlarmKind.Noisy, [Cause.Meter(j)], record.Since) { Size = scatter };
             faults.Add(fault, Sentences.Noisy(fault, model, SigmaOf(j)), spoiledCycles: record.Count + Glance);
             _records.Remove(j);
         }
     }
 
-    /// <summary>The weights of all readings in the likeliest size of one meter's error; none if nothing checks it.</summary>
+    /// <summary>
+    /// The weights of all readings in the likeliest size of one meter's error; none if nothing checks it.
+    /// </summary>
     private (int Meter, double Weight)[] WeightsFor(int j, ScoreTest test)
     {
         if (!residuals.Balances.System.Measured[j])
@@ -108,8 +117,14 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
 
         test.RunSignature(j);
         double own = test.Scores[j];
-        return !(own > 0) ? [] : [.. horizon.Meters.ToArray()
-            .Where(other => Math.Abs(test.Scores[other]) * Math.Sqrt(residuals.NoiseVariances[other]) > 1e-3 * own * SigmaOf(j))
+        if (!(own > 0))
+        {
+            return [];
+        }
+
+        double least = Negligible * own * SigmaOf(j);
+        return [.. horizon.Meters.ToArray()
+            .Where(other => Math.Abs(test.Scores[other]) * Math.Sqrt(residuals.NoiseVariances[other]) > least)
             .Select(other => (other, test.Scores[other] / own))];
     }
 
@@ -128,58 +143,13 @@ internal sealed class NoiseWatch(UnitModel model, Horizon horizon, CycleResidual
         double unpredictable = record.UnpredictableShare();
         if (double.IsNaN(share))
         {
-            return record.WasQuiet && _rough <= Math.Max(1, horizon.Meters.Length / 20) && unpredictable > (movement.IsRestless ? 0.9 : 0.5);
+            bool isAlone = _rough <= Math.Max(1, horizon.Meters.Length / 20);
+            return record.WasQuiet && isAlone && unpredictable > (movement.IsRestless ? 0.9 : 0.5);
         }
 
-        // What moves smoothly into a vessel shows in its balance too. One that was never quiet must be all but white.
-        return share > 0.6 && record.ErrorScatter() > Noisy * SigmaOf(j) && unpredictable > (record.WasQuiet ? 0.4 : 0.9);
-    }
-
-    /// <summary>The size of a tag's second differences, in its sigmas. Levels and ramps do not reach it.</summary>
-    private sealed class Roughness
-    {
-        /// <summary>A bend counts for no more sigmas.</summary>
-        private const double Clip = 5;
-
-        /// <summary>The mean of the smaller of two bends of white noise, as a share of the mean of one.</summary>
-        private const double MeanOfSmaller = 0.586;
-
-        private readonly double[] _bends = new double[3];
-        private int _next;
-        private double _last = double.NaN;
-        private double _lastChange = double.NaN;
-        private int _sinceGlance;
-
-        public RunningMean Recent = new(1, Glance);
-        public RunningMean Usual;
-        public RunningMean Scatter;
-
-        public void Take(double reading, double sigma)
-        {
-            double change = reading - _last;
-            double bend = Math.Abs(change - _lastChange) / MeanBend;
-            _last = reading;
-            _lastChange = change;
-            _sinceGlance = Math.Min(_sinceGlance + 1, Glance);
-
-            // A spike or a step makes three bends in a row, so the smaller of two that are three apart is free of it.
-            double lasting = Math.Min(bend, _bends[_next]) / MeanOfSmaller;
-            _bends[_next] = bend;
-            _next = (_next + 1) % _bends.Length;
-            if (double.IsFinite(lasting / sigma))
-            {
-                Recent.Add(Math.Min(lasting / sigma, Clip), Glance);
-                Usual.Add(Math.Min(lasting / sigma, Clip), 30 * Glance);
-                Scatter.Add(bend, Glance / 2.0);
-            }
-        }
-
-        /// <summary>True once for each <see cref="Glance"/> readings.</summary>
-        public bool HasNewGlance()
-        {
-            bool isDue = _sinceGlance == Glance;
-            _sinceGlance = isDue ? 0 : _sinceGlance;
-            return isDue;
-        }
+        // A smooth flow into a vessel shows in its balance too, so the roughness must also be unpredictable. For a
+        // meter that was never quiet, it must be nearly white noise.
+        bool showsInResiduals = share > 0.6 && record.ErrorScatter() > Noisy * SigmaOf(j);
+        return showsInResiduals && unpredictable > (record.WasQuiet ? 0.4 : 0.9);
     }
 }

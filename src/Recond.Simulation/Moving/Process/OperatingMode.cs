@@ -50,7 +50,9 @@ internal sealed class OperatingMode
     /// <summary>Whether there are other rows, which must be solved.</summary>
     public bool HasEquations { get; }
 
-    /// <summary>Whether equations or bounds have been seen to decide flows, which the valves must then allow for.</summary>
+    /// <summary>
+    /// Whether equations or bounds have been seen to decide flows, which the valves must then allow for.
+    /// </summary>
     public bool RestrictsFlows { get; private set; }
 
     public bool AreFlowsWithinBounds(double[] state)

@@ -26,8 +26,11 @@ internal sealed class PastSignal
         _tick = tick;
         _scratch = new double[_arguments.ScratchLength];
 
-        bool isFixed = _arguments.ColumnsOf(_signalRow + 1).IsEmpty;
-        _history = use.IsLag ? null : new History(isFixed ? Seconds([]) / tick : double.PositiveInfinity);
+        if (!use.IsLag)
+        {
+            bool isFixed = _arguments.ColumnsOf(_signalRow + 1).IsEmpty;
+            _history = new History(isFixed ? Seconds([]) / tick : double.PositiveInfinity);
+        }
     }
 
     /// <summary>The row of the model's equations that says that the past value equals its signal.</summary>
@@ -35,7 +38,9 @@ internal sealed class PastSignal
 
     public int Unknown { get; }
 
-    /// <summary>In the tick that is being solved, the past value is Directness times the signal, plus Carried.</summary>
+    /// <summary>
+    /// In the tick that is being solved, the past value is Directness times the signal, plus Carried.
+    /// </summary>
     public (double Directness, double Carried) Blend(double[] state)
     {
         if (double.IsNaN(_lastSignal))

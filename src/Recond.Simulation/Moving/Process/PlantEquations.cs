@@ -48,7 +48,9 @@ internal sealed class PlantEquations
 
     public double[] Residuals { get; }
 
-    /// <summary>By outlet: its part of what its vessel stores or loses unknown to the model. The caller sets it.</summary>
+    /// <summary>
+    /// By outlet: its part of what its vessel stores or loses unknown to the model. The caller sets it.
+    /// </summary>
     public double[] Unaccounted { get; }
 
     public bool HasFixedJacobian => _equations.IsLinear && _past.Length == 0;

@@ -110,7 +110,9 @@ internal sealed class StateSolver
         return false;
     }
 
-    /// <summary>Takes the step that closes the linearised equations and goes a share of the way to a proposal.</summary>
+    /// <summary>
+    /// Takes the step that closes the linearised equations and goes a share of the way to a proposal.
+    /// </summary>
     private bool Move(double[] proposed, double reach)
     {
         if (!_isFactored || !Equations.HasFixedJacobian)

@@ -21,7 +21,8 @@ internal sealed class Switchgear
     {
         _switches = [.. model.Switches];
         _states = [.. _switches.Select(equipment => equipment.IsNormallyOn)];
-        _schedules = [.. _switches.Select((equipment, k) => IsOperated(equipment, k) ? new Schedule(options, k) : null)];
+        _schedules =
+            [.. _switches.Select((equipment, k) => IsOperated(equipment, k) ? new Schedule(options, k) : null)];
 
         bool IsOperated(Switch equipment, int index) => equipment.Source == equipment.Variable
             || model.ZeroRows.Any(row => row.Variable == equipment.Source && row.Source.When?.Switch == index);

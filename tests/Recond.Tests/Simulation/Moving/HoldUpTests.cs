@@ -109,7 +109,9 @@ public sealed class HoldUpTests
     [Fact]
     public void A_leak_takes_its_share_of_the_inflow_and_ends()
     {
-        PlantCycle[] run = Plant(Split, Still with { HoldUp = Interval.Exactly(5) }).Run(400, new Leak(0, 0.1, 11, 200));
+        var leak = new Leak(0, 0.1, 11, 200);
+
+        PlantCycle[] run = Plant(Split, Still with { HoldUp = Interval.Exactly(5) }).Run(400, leak);
 
         AllNear([100, 70, 30], run[9].Truth, 1e-9);
         AllNear([100, 63, 27], run[199].Truth, 1e-9);
