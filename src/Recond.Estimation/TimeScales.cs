@@ -38,6 +38,9 @@ internal sealed class TimeScales
     /// <summary>How long noise is taken to linger until more is known. Transmitters are faster than plants.</summary>
     public double CorrelationSeconds => SettlingSeconds / 100;
 
+    /// <summary>How long an upset of the plant lasts at the least.</summary>
+    public double BriefSeconds => SettlingSeconds / 5;
+
     /// <summary>The cycles that a fault must have lasted, however large it is.</summary>
     public int Dwell { get; }
 

@@ -136,6 +136,7 @@ internal sealed class BalanceResiduals
             _balances.IsKnown[_balances.Variables + row] = !moment.Equations.IsOff(row) && row < _model.FirstZeroRow;
         }
 
+        _stopped.ExcuseStartedBalances(moment.Time);
         _stopped.ExcuseSwitchedNodes(moment.Time, _contents);
         _past.Observe(moment.Time, cycle.Values);
         _past.TakeOff(cycle.Imbalances, _balances.IsKnown.AsSpan(_balances.Variables));

@@ -5,7 +5,7 @@ using Recond.Models.Equations;
 
 namespace Recond.Estimation.Diagnosis;
 
-/// <summary>What the streams that a switch can stop do to the residuals of a steady-state unit.</summary>
+/// <summary>What starts and stops do to the residuals of a steady-state unit.</summary>
 internal sealed class StoppedStreams
 {
     private readonly RelaxedBalances _balances;
@@ -16,6 +16,9 @@ internal sealed class StoppedStreams
 
     /// <summary>Each stream that can stop, once with the row of every node that it enters or leaves.</summary>
     private readonly (int Row, int Stream)[] _nodes;
+
+    /// <summary>The rows with a <c>when</c>, and the last time at which each was off.</summary>
+    private readonly (int Row, DateTimeOffset OffAt)[] _conditional;
 
     private readonly bool[] _isStopped;
     private readonly DateTimeOffset[] _switchedAt;
@@ -29,6 +32,9 @@ internal sealed class StoppedStreams
         _stops = [.. model.ZeroRows.Index()
             .Where(row => row.Item.Reason == ZeroReason.Stopped)
             .Select(row => (model.FirstZeroRow + row.Index, row.Item.Variable))];
+        _conditional = [.. model.Balances.Index()
+            .Where(row => row.Item.When is not null)
+            .Select(row => (row.Index, DateTimeOffset.MinValue))];
         HashSet<int> stoppable = [.. _stops.Select(stop => stop.Stream)];
         _nodes = [.. model.Nodes.SelectMany(
             (node, row) => node.In.Concat(node.Out).Where(stoppable.Contains).Select(stream => (row, stream)))];
@@ -57,6 +63,17 @@ internal sealed class StoppedStreams
                 _isStopped[stream] = isStopped;
                 _switchedAt[stream] = time;
             }
+        }
+    }
+
+    /// <summary>Equipment takes a while to come up to speed, and its balance holds only then.</summary>
+    public void ExcuseStartedBalances(DateTimeOffset time)
+    {
+        foreach (ref (int Row, DateTimeOffset OffAt) balance in _conditional.AsSpan())
+        {
+            ref bool isOn = ref _balances.IsKnown[_balances.Variables + balance.Row];
+            balance.OffAt = isOn ? balance.OffAt : time;
+            isOn &= (time - balance.OffAt).TotalSeconds > _times.BriefSeconds;
         }
     }
 

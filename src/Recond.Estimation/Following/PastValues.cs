@@ -18,6 +18,9 @@ internal sealed class PastValues(UnitModel model)
     /// </summary>
     private const double Reserve = 4;
 
+    /// <summary>In cycles. Across a longer gap the past is unknown.</summary>
+    private const int LongestGap = 6;
+
     private static readonly double LongestSeconds = TimeSpan.FromDays(7).TotalSeconds;
 
     private readonly Use[] _uses = [.. model.PastValues.Select(_ => new Use())];
@@ -40,6 +43,13 @@ internal sealed class PastValues(UnitModel model)
     public void Observe(DateTimeOffset time, Span<double> point)
     {
         double elapsed = (time - _lastTime)?.TotalSeconds ?? 0;
+        if (elapsed > LongestGap * model.Cycle.TotalSeconds)
+        {
+            // Anything may have happened meanwhile.
+            Array.ForEach(_uses, use => use.Recording.Clear());
+            elapsed = 0;
+        }
+
         _lastTime = time;
         for (int k = 0; k < _uses.Length; k++)
         {

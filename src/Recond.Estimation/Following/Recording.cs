@@ -10,6 +10,8 @@ internal sealed class Recording(int signals, int resolution)
     private readonly List<(DateTimeOffset Time, double[] Values)> _oldestFirst = [];
     private readonly Stack<double[]> _spare = [];
 
+    public void Clear() => _oldestFirst.Clear();
+
     /// <param name="reach">How far back it will be asked for, in seconds.</param>
     public void Add(DateTimeOffset time, ReadOnlySpan<double> values, double reach)
     {

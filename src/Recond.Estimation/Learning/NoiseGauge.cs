@@ -20,6 +20,9 @@ internal sealed class NoiseGauge
     private readonly RunningMean[] _halfSquares = new RunningMean[Lags];
     private long _run;
 
+    /// <summary>The noise's variance if it is white, from the quickest changes; null with too few.</summary>
+    public double? WhiteVariance => _halfSquares[0].Weight >= FewestChanges ? _halfSquares[0].Value : null;
+
     public void Interrupt() => _run = 0;
 
     /// <param name="variance">

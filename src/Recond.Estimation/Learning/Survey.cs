@@ -133,7 +133,8 @@ internal sealed class Survey
         foreach (int row in rows)
         {
             // What a vessel takes up from one slow cycle to the next looks like noise.
-            if (Fit(_rows[row]) is not var (variance, samples) || (found is null && movement.HoldUpOf(row) != 0))
+            bool isHidden = found is null && movement.HoldUpOf(row) != 0;
+            if (isHidden || FitOfRow(row) is not var (variance, samples))
             {
                 continue;
             }
@@ -152,7 +153,7 @@ internal sealed class Survey
         }
 
         // A tag that no balance checks may be a restless process, which makes its meter no worse.
-        bool isChecked = rows.Any(row => Fit(_rows[row]) is not null);
+        bool isChecked = rows.Any(row => FitOfRow(row) is not null);
         return (isChecked ? noise : Math.Min(noise, own.Stated.Value), lingering * _times.CycleSeconds);
     }
 
@@ -165,6 +166,10 @@ internal sealed class Survey
         double longest = Math.Max(_times.SettlingSeconds / 5 / _times.CycleSeconds, 0.5);
         return series.Noise.Fit() is { } fit && fit.Samples <= longest ? fit : null;
     }
+
+    /// <summary>No noise lingers from one sparse reading to the next. What does is the balance's own scatter.</summary>
+    private (double Variance, double Samples)? FitOfRow(int row) =>
+        _times.IsSparse && _rows[row].Noise.WhiteVariance is { } variance ? (variance, 0) : Fit(_rows[row]);
 
     /// <summary>Of one meter's readings, or one balance's imbalances. NaN stands for no sample.</summary>
     private sealed class Series

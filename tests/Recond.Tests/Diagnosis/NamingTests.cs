@@ -49,6 +49,15 @@ public sealed class NamingTests
 
     [Theory]
     [MemberData(nameof(Seeds), MemberType = typeof(Rehearsals))]
+    public void A_large_bias_that_begins_as_the_unit_turns_usable_is_named_soon(int seed)
+    {
+        Rehearsal run = Steam.Resting(seed).With(FaultKind.Bias, "F12", 12, 11);
+
+        Assert.Equal("bias-F12", Assert.Single(run.At(30).Alarms).Id);
+    }
+
+    [Theory]
+    [MemberData(nameof(Seeds), MemberType = typeof(Rehearsals))]
     public void A_meter_that_is_wrong_from_the_start_is_named(int seed) =>
         AssertNamed(Steam.Resting(seed).With(FaultKind.Bias, "F6", 10, 1), "F6", by: 100);
 

@@ -38,6 +38,31 @@ public sealed class MovingModelTests
     }
 
     [Fact]
+    public void A_pump_that_takes_a_while_to_reach_its_curve_raises_no_alarm()
+    {
+        static double Pressure(int k) => k < 300 ? 20 : 45 - (25 * Math.Exp((300 - k) / 10.0));
+
+        CycleResult[] results = Run(Pump, 600, k => [("on", k < 300 ? 0 : 1), ("F", 50), ("p", Pressure(k))]);
+
+        Assert.Empty(results.SelectMany(result => result.Events));
+        Assert.False(results[305].Usable);
+        Assert.True(results[^1].Usable);
+    }
+
+    [Fact]
+    public void What_went_into_a_pipe_during_an_outage_is_not_guessed()
+    {
+        static (string, double)[] Tags(int k) => k is > 370 and < 470
+            ? [("T1", double.NaN), ("T2", double.NaN), ("F", double.NaN)]
+            : [("T1", Inlet(k)), ("T2", Inlet(k - 105)), ("F", 10)];
+
+        CycleResult[] results = Run(Pipe("T2 = delay(T1, 105)"), 800, Tags);
+
+        Assert.Equal([AlarmKind.Missing], results.SelectMany(r => r.Alarms).Select(alarm => alarm.Kind).Distinct());
+        AssertFollows(results[470..], "T2", k => Inlet(k - 105));
+    }
+
+    [Fact]
     public void A_bad_status_tag_leaves_the_result_unusable_and_says_so()
     {
         CycleResult last = Run(Pump, 100, k => [("on", k < 50 ? 1 : double.NaN), ("F", 50), ("p", 45)])[^1];

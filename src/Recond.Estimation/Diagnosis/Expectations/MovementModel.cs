@@ -50,7 +50,7 @@ internal sealed class MovementModel
 
         // A slow cycle suggests a slow plant, but only a few of its cycles can be a lag that matters.
         _slowest = Math.Max(times.SettlingSeconds, times.Settling * times.CycleSeconds / 5);
-        _briefest = times.SettlingSeconds / 5;
+        _briefest = times.BriefSeconds;
         _holdUps = [.. model.Nodes.Take(balances).Select((node, row) => StartHoldUp(node, known(row), _slowest))];
         _deadTimes = [.. Enumerable.Range(0, balances).Select(row => known(row)?.DeadTime ?? 0)];
         _lags = new UncertainScale[balances];

@@ -45,6 +45,13 @@ internal sealed class Investigator(
 
         // The onset's own block is left out, since a step there also upsets the hold-up's term.
         int end = Math.Min(history.End(0, (isRamp ? RampShare : 1) * lead.Cycles), onset - 1);
+
+        // A fault that began soon after the unit did has a short reference, which bears only a short window.
+        while (end > 2 && history.Length(0, end) > 2 * history.Length(onset + 1, history.Count))
+        {
+            end--;
+        }
+
         if (!(lead.IsAbsolute ? _window.CompareWith(healthy, onset) : _window.Compare(0, end, onset + 1)))
         {
             return null;
