@@ -41,6 +41,7 @@ internal sealed class MovementModel
     private readonly UncertainScale?[] _approximations;
     private readonly double[] _deadTimes;
     private RunningMean _movingShare;
+    private bool _holdsMaterial;
 
     /// <param name="balances">The number of rows that are balances, or 0 for a filter.</param>
     public MovementModel(
@@ -65,10 +66,10 @@ internal sealed class MovementModel
     }
 
     /// <summary>
-    /// Whether the plant moves most of the time. On one that does, a stream that jumps has probably moved, and what it
-    /// does to a vessel may hide in the noise. On one that stands still, it is likelier to be a meter that failed.
+    /// Whether the plant moves most of the time, or is known to hold material. There a stream that jumps has probably
+    /// moved, and what it does to a vessel may hide in the noise. Elsewhere it is likelier to be a meter that failed.
     /// </summary>
-    public bool IsRestless => MovingShare > RestlessShare;
+    public bool IsRestless => MovingShare > RestlessShare || _holdsMaterial;
 
     /// <summary>The share of the time in which the plant has moved.</summary>
     public double MovingShare => _movingShare.Value;
@@ -76,7 +77,13 @@ internal sealed class MovementModel
     /// <summary>Whether a row may well scatter by more than its meters do: any balance of a restless plant.</summary>
     public bool MayScatter(int row) => row < _lags.Length && IsRestless;
 
-    public void NoteWindow(bool hasMoved) => _movingShare.Add(hasMoved ? 1 : 0, Memory);
+    public void NoteWindow(bool hasMoved)
+    {
+        _movingShare.Add(hasMoved ? 1 : 0, Memory);
+
+        // Among many nodes a few seem to have a hold-up by chance.
+        _holdsMaterial = _holdUps.Count(holdUp => holdUp.Seconds > 0) > _holdUps.Length / 10;
+    }
 
     /// <summary>In seconds; 0 for a row that is no node.</summary>
     public double HoldUpOf(int row) => row < _holdUps.Length ? _holdUps[row].Seconds : 0;
