@@ -98,7 +98,7 @@ internal sealed class ErrorModel
         _movement.Measure(window);
         Span<double> variances = test.Variances;
         int scale = NoiseModel.ScaleOf(window.Recent.Length);
-        double factor = Noise.FactorAt(scale);
+        double factor = isLesson ? Noise.FactorAt(scale) : Noise.CautiousFactorAt(scale);
         for (int j = 0; j < _balances.Variables; j++)
         {
             variances[j] = _balances.IsKnown[j]

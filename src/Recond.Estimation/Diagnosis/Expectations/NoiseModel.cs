@@ -25,15 +25,20 @@ internal sealed class NoiseModel
     /// <summary>A residual counts for no more than so many standard deviations, since it may be a fault.</summary>
     private const double Clip = 3.5;
 
+    /// <summary>A factor that no window has shown yet may be too low by so many times itself.</summary>
+    private const double MostDoubt = 5;
+
     private readonly double[] _samplesPerIndependent;
     private readonly RunningMean[] _factors;
     private readonly RunningMean[][] _scatters;
     private readonly double _memory;
+    private readonly double _doubt;
 
     /// <param name="memory">The windows of each length that it goes by.</param>
     public NoiseModel(UnitModel model, int rows, TimeScales times, double memory)
     {
         _memory = memory;
+        _doubt = MostDoubt * Math.Exp(-ShortestWindow * times.CycleSeconds / times.CorrelationSeconds);
         Scales = ScaleOf(2 * times.Settling) + 1;
         _factors = new RunningMean[Scales];
         _scatters = [.. _factors.Select(_ => new RunningMean[rows])];
@@ -70,6 +75,16 @@ internal sealed class NoiseModel
         }
 
         return factor;
+    }
+
+    /// <summary>
+    /// The same for a test. A factor that rests on few windows may be too low, and the more so the faster the noise is
+    /// sampled, since it may then linger for many more cycles than was thought.
+    /// </summary>
+    public double CautiousFactorAt(int scale)
+    {
+        double seen = _factors[Math.Min(scale, Scales - 1)].Weight;
+        return FactorAt(scale) * (1 + (_doubt * PriorWindows / (PriorWindows + seen)));
     }
 
     /// <summary>The variance that a row's residual has beyond its meters' noise, in windows of a scale.</summary>

@@ -47,7 +47,8 @@ internal sealed class Investigator(
         int end = Math.Min(history.End(0, (isRamp ? RampShare : 1) * lead.Cycles), onset - 1);
 
         // A fault that began soon after the unit did has a short reference, which bears only a short window.
-        while (end > 2 && history.Length(0, end) > 2 * history.Length(onset + 1, history.Count))
+        int reference = history.Length(onset + 1, history.Count);
+        while (reference < 2 * times.Dwell && end > 2 && history.Length(0, end) > 2 * reference)
         {
             end--;
         }
