@@ -49,7 +49,7 @@ internal sealed class ImbalanceWatch(UnitContext unit, FaultDetector detector)
             Announce(solved);
         }
 
-        if (!fails && !_failing.IsOn)
+        if (!fails && !_isRaised)
         {
             return;
         }

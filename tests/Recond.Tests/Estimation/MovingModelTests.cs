@@ -63,6 +63,23 @@ public sealed class MovingModelTests
     }
 
     [Fact]
+    public void Hourly_readings_that_fail_now_and_then_raise_an_imbalance_which_names_the_equation()
+    {
+        static double Pressure(int k) => k is > 1500 and < 1530 && k % 6 < 2 ? 25 : 45;
+        static double Flow(int k) => 50 + (10 * Math.Sin(k * 1.3));
+
+        CycleResult[] results = Run(
+            Pump + "\ncycle: 1h",
+            1600,
+            k => [("on", 1), ("F", Flow(k)), ("p", Pressure(k) + 25 - (0.01 * Flow(k) * Flow(k)))]);
+
+        Assert.Empty(results[..1500].SelectMany(result => result.Events));
+        Assert.Equal(["curve"], Assert.Single(results[1528].Alarms).Suspects);
+        Assert.False(results[1528].Usable);
+        Assert.Empty(results[^1].Alarms);
+    }
+
+    [Fact]
     public void A_bad_status_tag_leaves_the_result_unusable_and_says_so()
     {
         CycleResult last = Run(Pump, 100, k => [("on", k < 50 ? 1 : double.NaN), ("F", 50), ("p", 45)])[^1];
