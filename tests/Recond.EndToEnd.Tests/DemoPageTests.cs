@@ -36,6 +36,8 @@ public sealed class DemoPageTests(Chromium chromium) : PageTest(chromium), IClas
         await Expect(Page.GetByText("Usable", new() { Exact = true })).ToBeVisibleAsync();
         await Expect(Panel("Active alarms")).ToHaveTextAsync("No active alarms.");
 
+        // A fault is a change only once the unit has seen its plant healthy for a while.
+        await Page.WaitForTimeoutAsync(10_000);
         await Button("Bias").ClickAsync();
 
         ILocator marked = Page.Locator(".flowsheet :is(.meter, .node).suspect");

@@ -182,6 +182,13 @@ internal sealed class Investigator(
         double share = ErrorGauge.Clear / score;
         int review = (int)Math.Max(2 * times.Dwell / 3, window * Math.Max(share, share * share));
         double reviewScore = score * Math.Sqrt((double)review / window);
+        if (_window.IsAbsolute)
+        {
+            // Unknown offsets limit this score, and not noise, so a long review would gain nothing.
+            review = 2 * times.Dwell;
+            reviewScore = score;
+        }
+
         return new Verdict(suspects, isRamp, history[onset - 1].Start, history.Length(0, onset), review, reviewScore);
     }
 }
