@@ -56,6 +56,20 @@ public sealed class NamingTests
         Assert.Equal("bias-F12", Assert.Single(run.At(30).Alarms).Id);
     }
 
+    [Fact]
+    public void A_noisy_meter_is_named_in_snapshots_that_have_no_time()
+    {
+        Rehearsal run = Steam.Resting(1).With(FaultKind.Noisy, "F12", 8, 100);
+        CycleResult[] results = [.. Enumerable.Range(0, 300).Select(_ =>
+        {
+            var snapshot = Steam.Snapshot(run.Plant.Step().Readings);
+            snapshot.Time = default;
+            return Plants.Step(run.Unit, snapshot);
+        })];
+
+        Assert.Equal("noisy-F12", Assert.Single(results[^1].Alarms).Id);
+    }
+
     [Theory]
     [MemberData(nameof(Seeds), MemberType = typeof(Rehearsals))]
     public void A_meter_that_is_wrong_from_the_start_is_named(int seed) =>

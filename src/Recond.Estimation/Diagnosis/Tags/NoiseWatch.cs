@@ -86,7 +86,10 @@ internal sealed class NoiseWatch(
         if (!_records.TryGetValue(j, out NoiseRecord? record))
         {
             bool wasQuiet = _tags[j].Usual is { Value: < Calm, Weight: > 2 * Glance };
-            _records[j] = record = new NoiseRecord(time - (Glance * model.Cycle), wasQuiet, WeightsFor(j, test));
+
+            // A caller that sets no times has none that is earlier.
+            var ago = TimeSpan.FromTicks(Math.Min(Glance * model.Cycle.Ticks, time.Ticks));
+            _records[j] = record = new NoiseRecord(time - ago, wasQuiet, WeightsFor(j, test));
         }
 
         if (horizon.Latest[j].State != SampleState.Fresh)
